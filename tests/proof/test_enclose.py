@@ -212,3 +212,17 @@ def test_refusals(arguments, error, words):
     with pytest.raises(error, match=words):
         enclose(*arguments)
     assert ctx.prec == before
+
+
+@pytest.mark.parametrize("name", ["mc", "ms"])
+def test_the_fourth_kind_is_the_conjugate_of_the_third(name):
+    """DLMF 28.20(iv). The method `neg` of python-flint has returned its argument, so it must not be used."""
+    third, fourth = (rf.enclose(name, kind, 2, 3, 0.5) for kind in (3, 4))
+    assert third.real.overlaps(fourth.real)
+    assert float(third.imag) == -float(fourth.imag) != 0
+
+
+def test_the_sign_of_a_fourth_kind_against_plain_mpmath():
+    assert float(rf.enclose("mc4", 2, 3, 0.5).imag) == pytest.approx(
+        -float(rf.plain.mathieu_mc(2, 2, 3, 0.5))
+    )
