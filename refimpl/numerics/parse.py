@@ -44,6 +44,10 @@ class _WidthError(Exception):
     """A ball or an interval holds more than one number."""
 
 
+class _IrrationalError(Exception):
+    """A symbolic number is not of the form that we hold exactly."""
+
+
 def number(value: Argument, name: str, like: str = "10.58, 1e-30, 1/3, 3+4j, 45deg or pi/4") -> Number:
     """The exact real or complex number that `value` means. `name` and the examples `like` go into messages.
 
@@ -66,6 +70,11 @@ def number(value: Argument, name: str, like: str = "10.58, 1e-30, 1/3, 3+4j, 45d
     except _WidthError:
         raise InputError(
             f"{name} = {quoted(value)} has a width, and arguments are exact; pass its midpoint or an end"
+        ) from None
+    except _IrrationalError:
+        raise InputError(
+            f"{name} = {quoted(value)} cannot be held exactly, as it is not a rational multiple of a power "
+            "of π; round it to the digits that you need, as with sympy.N(x, 50)"
         ) from None
     except (TypeError, ValueError, OverflowError, ZeroDivisionError):
         is_many = isinstance(value, list | tuple) or bool(getattr(value, "ndim", 0))
@@ -183,6 +192,8 @@ def _from_object(value: Any) -> Number:
         return Exact(gmpy2.mpq(int(value)))
     if isinstance(value, Decimal):
         return _from_text(str(value))
+    if hasattr(value, "as_coeff_Mul") and not (value.is_Rational or value.is_Float):
+        return exact_complex(*map(_from_sympy, value.as_real_imag()))
     if hasattr(value, "_mpi_"):  # an interval of mpmath.iv
         low, high = value._mpi_
         if low != high:
@@ -202,8 +213,6 @@ def _from_object(value: Any) -> Number:
         if isinstance(value.real, type(value)):  # a real number that does not show its exact value
             raise TypeError
         return exact_complex(_from_object(value.real).real, _from_object(value.imag).real)
-    if hasattr(value, "as_coeff_Mul"):
-        return exact_complex(*map(_from_sympy, value.as_real_imag()))
     if getattr(value, "shape", None) == () and not isinstance(entry := value[()], type(value)):
         return _from_text(entry) if isinstance(entry, str) else _from_object(entry)
     raise TypeError
@@ -221,8 +230,10 @@ def _from_sympy(part: Any) -> Exact:
     from sympy import pi
 
     factor, power = part.as_coeff_exponent(pi)
-    if not (factor.is_Rational or factor.is_Float) or not power.is_Integer or abs(power) > MAX_PI_POWER:
+    if not (part.is_number and part.is_finite):
         raise ValueError
+    if not (factor.is_Rational or factor.is_Float) or not power.is_Integer or abs(power) > MAX_PI_POWER:
+        raise _IrrationalError
     return Exact(_from_object(factor).real.ratio, int(power))
 
 

@@ -132,3 +132,21 @@ def test_any_text_is_read_or_refused(text):
 @given(st.decimals(allow_nan=False, allow_infinity=False, min_value=-(10**30), max_value=10**30))
 def test_decimals_agree_with_fractions(value):
     assert parse.real(str(value), "x").ratio == Fraction(value)
+
+
+def test_complex_sympy_numbers_are_exact():
+    import sympy
+
+    for number, text in ((1 + 2 * sympy.I, "1+2j"), (sympy.I / 3, "1/3j"), (sympy.I + 1.5, "1.5+1j")):
+        assert rf.mathieu_a(2, number) == rf.mathieu_a(2, text)
+
+
+def test_an_irrational_sympy_number_is_refused_for_what_it_is():
+    import sympy
+
+    for number in (sympy.sqrt(2), 1 + sympy.pi, sympy.E * sympy.I):
+        with pytest.raises(rf.InputError, match="cannot be held exactly"):
+            rf.mathieu_a(2, number)
+    for number in (sympy.oo, sympy.zoo, sympy.nan, sympy.Symbol("x")):
+        with pytest.raises(rf.InputError, match="not a finite number"):
+            rf.mathieu_a(2, number)
