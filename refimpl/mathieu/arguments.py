@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from contextlib import suppress
 
@@ -9,12 +10,13 @@ import gmpy2
 from mpmath import mp
 
 from refimpl.numerics import parse
-from refimpl.numerics.errors import InputError, LimitError, RefimplError, quoted
-from refimpl.numerics.estimate import working
+from refimpl.numerics.errors import InputError, LimitError, RangeError, RefimplError, quoted
+from refimpl.numerics.estimate import LOG2_E, working
 from refimpl.numerics.exact import Exact, Number
-from refimpl.numerics.limits import MAX_DERIVATIVE, MAX_ORDER
+from refimpl.numerics.limits import MAX_DERIVATIVE, MAX_LOG2_RESULT, MAX_ORDER
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.rounding import Value
+from refimpl.numerics.target import in_doubles
 
 MAX_RADIAL_Z = 10_000
 """The limit on Re z of a radial function, and on Im z of an angular one."""
@@ -56,6 +58,20 @@ def radial_point(z: Argument) -> Number:
     point = parse.number(z, "z")
     _check_growth(point.real, "Re z", z)
     return point
+
+
+def require_radial_in_range(what: object, q: Number, z: Number) -> None:
+    """Refuse at once a radial function that is far outside the range of results. Doubles have no such limit.
+
+    With x = √q·e^z on the right and √q·e^−z on the left, its size is about e^(±Im x).
+    """
+    if in_doubles() or not q or z.imag.size > 20:
+        return
+    point = complex(-z if z.real.ratio < 0 else z)
+    direction = complex(q.scaled(gmpy2.mpq(2) ** -round(q.size)))
+    sine = abs(math.sin(cmath.phase(direction) / 2 + point.imag))
+    if sine > 1e-6 and q.size / 2 + point.real * LOG2_E + math.log2(sine) > math.log2(MAX_LOG2_RESULT) + 1:
+        raise RangeError.of(what)
 
 
 def any_order(nu: Argument) -> Number:

@@ -15,6 +15,7 @@ from refimpl.mathieu.arguments import (
     periodic_order,
     radial_kind,
     radial_point,
+    require_radial_in_range,
     typed,
 )
 from refimpl.mathieu.bulk.decorator import in_bulk
@@ -28,7 +29,7 @@ from refimpl.mathieu.series.radial import angular_from_radial, is_real, radial_l
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.estimate import LOG2_E, UNKNOWN, Estimate
-from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Number, whole
+from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Number, times_i, whole
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.precision import Call, refine, refine_all
 from refimpl.numerics.rounding import Value
@@ -236,6 +237,7 @@ def _angular(is_sine: bool, n: Argument, q: Argument, z: Argument, derivative: A
     order, parameter, angle = periodic_order(n, is_sine), parse.parameter(q), angular_point(z)
     times = derivative_order(derivative)
     what = Call("se" if is_sine else "ce", times, n=order, q=parameter, z=angle)
+    require_radial_in_range(what, parameter, times_i(angle))
     is_zero = vanishes(family_of(is_sine, order), angle, times)
     loss = 0 if is_zero else cancellation_hint(is_sine, order, parameter, angle)
     value = refine(lambda: angular(solve(is_sine, order, parameter), angle, times), what, loss)
@@ -254,4 +256,5 @@ def _radial(
         return complex_value(first, second if j == 3 else mp.fneg(second, exact=True))
     loss = radial_loss(is_sine, j, order, parameter, point, times)
     what = Call("ms" if is_sine else "mc", times, kind=j, n=order, q=parameter, z=point)
+    require_radial_in_range(what, parameter, point)
     return refine(lambda: solved_radial(is_sine, j, order, parameter, point, times), what, loss)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from refimpl.mathieu import signatures
-from refimpl.mathieu.arguments import derivative_order, radial_point
+from refimpl.mathieu.arguments import derivative_order, radial_point, require_radial_in_range
 from refimpl.mathieu.series.radial import radial_loss, solved_radial
 from refimpl.numerics import parse
 from refimpl.numerics.broadcast import broadcasting
@@ -97,4 +97,6 @@ def _modified(name: str, n: Argument, q: Argument, z: Argument, derivative: Argu
         return value.real if is_positive and not point.imag else value
 
     loss = radial_loss(is_sine, kind, order, -parameter, point, times)
-    return refine(compute, Call(name, times, n=order, q=parameter, z=point), loss)
+    what = Call(name, times, n=order, q=parameter, z=point)
+    require_radial_in_range(what, -parameter, point)
+    return refine(compute, what, loss)

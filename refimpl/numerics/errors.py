@@ -13,6 +13,17 @@ class LimitError(RefimplError):
     """The request is valid, but past a stated limit on size, time or memory."""
 
 
+class RangeError(LimitError):
+    """A number is too large or too small to be held."""
+
+    @classmethod
+    def of(cls, what: object) -> "RangeError":
+        return cls(
+            f"{what} needs numbers outside the range from 1e-300000000 to 1e300000000; "
+            "use less extreme arguments, or rf.fp for a double that underflows or overflows"
+        )
+
+
 class PrecisionError(RefimplError):
     """The digits asked for could not be established."""
 

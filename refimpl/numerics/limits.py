@@ -8,6 +8,8 @@ MAX_DIGITS = 10_000
 MAX_DERIVATIVE = 1_000
 MAX_EXPONENT = 100_000
 """A nonzero argument lies between 10^-MAX_EXPONENT and 10^MAX_EXPONENT in size."""
+MAX_LOG2_RESULT = 2**30
+"""A nonzero result lies between 2^-MAX_LOG2_RESULT and 2^MAX_LOG2_RESULT in size, unless it is a double."""
 MAX_PI_POWER = 8
 """An exact number has at most this power of π, or of 1/π."""
 MAX_TEXT = 200_000

@@ -14,8 +14,9 @@ from typing import TypeVar
 
 import gmpy2
 
-from refimpl.numerics.errors import LimitError, PrecisionError, quoted
+from refimpl.numerics.errors import LimitError, PrecisionError, RangeError, quoted
 from refimpl.numerics.estimate import Estimate, magnitude, working, working_bits
+from refimpl.numerics.float_modes import require_round_to_nearest
 from refimpl.numerics.limits import MAX_WORKING_BITS
 from refimpl.numerics.rounding import Value, decide, to_float
 from refimpl.numerics.target import delivering, target_bits
@@ -95,6 +96,7 @@ def first_answer(
 
 
 def _loop(attempt: Callable[[], float], what: object, bits: int, most: float) -> None:
+    require_round_to_nearest()
     bits = int(min(bits, most))
     step = unresolved_bits = 0
     note_call(what)
@@ -103,10 +105,7 @@ def _loop(attempt: Callable[[], float], what: object, bits: int, most: float) ->
             with working(bits):
                 missing = attempt()
         except (gmpy2.OverflowResultError, gmpy2.UnderflowResultError):
-            raise LimitError(
-                f"{what} needs numbers outside the range from 1e-300000000 to 1e300000000; "
-                "use less extreme arguments"
-            ) from None
+            raise RangeError.of(what) from None
         except LimitError as error:
             if not unresolved_bits:
                 raise

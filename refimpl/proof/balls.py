@@ -14,7 +14,7 @@ import gmpy2
 from flint import acb, arb, ctx, fmpq
 
 from refimpl.numerics import cache
-from refimpl.numerics.estimate import Float, magnitude, mantissa_exp, precision_of, working, working_bits
+from refimpl.numerics.estimate import Float, mantissa_exp, precision_of, working, working_bits
 from refimpl.numerics.exact import Exact, Number, Rational
 
 Ball: TypeAlias = Any
@@ -24,6 +24,7 @@ BOUND_BITS = 64
 """The precision of bounds on tails. A ball is rigorous at any precision."""
 
 _ZERO, _UNIT = arb(0), arb(0, 1)
+_HUGE = 2**1000
 _lock = threading.RLock()
 _Item = TypeVar("_Item")
 
@@ -93,7 +94,14 @@ def size(ball: Ball) -> float:
     if not ball.is_finite():
         raise UnprovedError
     parts = (ball.real, ball.imag) if isinstance(ball, acb) else (ball,)
-    return max(magnitude(end) for part in parts for end in ends(part))
+    return max(map(_real_size, parts))
+
+
+def _real_size(ball: arb) -> float:
+    mantissa, exponent = map(int, ball.abs_upper().man_exp())
+    if not mantissa:
+        return -math.inf
+    return math.log2(mantissa) + min(max(exponent, -_HUGE), _HUGE)  # Arb's exponents have no limit
 
 
 @contextmanager

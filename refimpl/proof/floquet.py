@@ -19,7 +19,7 @@ from refimpl.numerics.estimate import working_bits
 from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.precision import Call
-from refimpl.numerics.target import delivering, target_bits
+from refimpl.numerics.target import delivering, in_doubles, target_bits
 from refimpl.proof.balls import Ball, from_number, remembered, split, typed
 from refimpl.proof.coefficients import large_coefficients
 from refimpl.proof.functions import enclose_angular, enclose_characteristic
@@ -61,7 +61,7 @@ def enclose_me(function: str, nu: Argument, q: Argument, z: Argument, derivative
 
 def periodic(is_sine: bool, order: int, q: Number, z: Number, derivative: int) -> acb:
     """A derivative of √2·ce_n or of i·√2·se_n, where se_−n is −se_n."""
-    with delivering(working_bits()):
+    with delivering(working_bits(), _doubles=in_doubles()):
         value = enclose_angular("se" if is_sine else "ce", abs(order), q, z, derivative)
     return acb(value) * arb(2).sqrt() * ((1j if order > 0 else -1j) if is_sine else 1)
 

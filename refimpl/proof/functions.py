@@ -13,6 +13,7 @@ from refimpl.mathieu.arguments import (
     periodic_order,
     radial_kind,
     radial_point,
+    require_radial_in_range,
 )
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
@@ -82,7 +83,9 @@ def enclose_angular(function: str, n: Argument, q: Argument, z: Argument, deriva
         return [on_an_axis(value) if is_axial else value]
 
     loss = mode_loss(order, parameter) + cancellation_hint(is_sine, order, parameter, point)
-    ball = tighten(compute, Call(function, times, n=order, q=parameter, z=point), loss)[0]
+    what = Call(function, times, n=order, q=parameter, z=point)
+    require_radial_in_range(what, parameter, times_i(point))
+    ball = tighten(compute, what, loss)[0]
     return typed(ball, parameter, point)
 
 
@@ -90,10 +93,16 @@ def enclose_radial(function: str, n: Argument, q: Argument, z: Argument, derivat
     is_sine, kind = function[1] == "s", int(function[2])
     order, parameter = periodic_order(n, is_sine), _nonzero_q(q, "radial")
     point, times = radial_point(z), derivative_order(derivative)
-    if kind > 2 and is_real(1, parameter, point):  # each part keeps all its digits, however small it is
-        first, second = (enclose_radial(f"{function[:2]}{part}", n, q, z, derivative) for part in (1, 2))
-        return acb(first, second if kind == 3 else second.neg(exact=True))
     what = Call(function, times, n=order, q=parameter, z=point)
+    require_radial_in_range(what, parameter, point)
+    if kind > 2 and is_real(1, parameter, point):  # each part keeps all its digits, however small it is
+
+        def parts() -> list[arb]:
+            first, second = (_radial(is_sine, part, order, parameter, point, times) for part in (1, 2))
+            return [first, second if kind == 3 else -second]
+
+        loss = max(_radial_loss(is_sine, part, order, parameter, point, times) for part in (1, 2))
+        return acb(*tighten(parts, what, loss))
     loss = _radial_loss(is_sine, kind, order, parameter, point, times)
     ball = tighten(lambda: [_radial(is_sine, kind, order, parameter, point, times)], what, loss)[0]
     return ball if is_real(kind, parameter, point) else acb(ball)
@@ -123,7 +132,9 @@ def enclose_modified(function: str, n: Argument, q: Argument, z: Argument, deriv
         return [value.real if gives_real else value]
 
     loss = _radial_loss(is_sine, kind, order, -parameter, point, times)
-    return tighten(compute, Call(function, times, n=order, q=parameter, z=point), loss)[0]
+    what = Call(function, times, n=order, q=parameter, z=point)
+    require_radial_in_range(what, -parameter, point)
+    return tighten(compute, what, loss)[0]
 
 
 def _radial(is_sine: bool, kind: int, order: int, q: Number, z: Number, derivative: int) -> Ball:

@@ -12,8 +12,9 @@ from flint import acb, arb
 from refimpl.numerics.errors import PrecisionError
 from refimpl.numerics.estimate import working_bits
 from refimpl.numerics.exact import Exact
+from refimpl.numerics.limits import MAX_LOG2_RESULT
 from refimpl.numerics.precision import raise_precision_until
-from refimpl.numerics.target import delivering, target_bits
+from refimpl.numerics.target import delivering, in_doubles, target_bits
 from refimpl.proof.balls import Ball, UnprovedError, ball_precision, ends, from_exact, from_float, size
 
 _MARGIN = 4  # bits of a returned midpoint past the target, so that one unit of it is a small enough radius
@@ -80,6 +81,10 @@ def _standard(ball: Ball, bits: int) -> Ball | None:
     """
     if ball.is_exact():
         return ball
+    if abs(size(ball)) > MAX_LOG2_RESULT // 2 and in_doubles():
+        return ball
+    if abs(size(ball)) > MAX_LOG2_RESULT:
+        raise gmpy2.OverflowResultError
     if isinstance(ball, acb):
         return _standard_parts(ball, bits)
     low, high = (gmpy2.mpfr(end, bits) for end in ends(ball))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "refimpl"
+USERS = "guess", "out_of_range"  # no proof depends on them being right
 
 
 def imports(path):
@@ -23,7 +24,7 @@ def imports(path):
 def test_the_list_of_trusted_modules_is_complete_and_no_longer_than_need_be():
     section = (ROOT / "docs/proof.md").read_text("utf-8").split("## What is trusted")[1].split("\n## ")[0]
     listed = set(re.findall(r"`(\w+\.\w+)`", "".join(re.findall(r"(?m)^\|.*", section))))
-    paths = [path for path in PACKAGE.glob("proof/**/*.py") if path.name != "guess.py"]
+    paths = [path for path in PACKAGE.glob("proof/**/*.py") if path.stem not in USERS]
     used = set()
     while paths:
         found = set(imports(paths.pop())) - used
