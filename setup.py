@@ -18,6 +18,9 @@ FLAGS = [
     "-fvisibility=hidden",
     "-g0",
 ]
+# A user's flags reach the linker too. Given -Ofast, -ffast-math or -funsafe-math-optimizations, it adds code
+# that turns on flush-to-zero in every process that loads the module. These come later and cancel all three.
+LINK_FLAGS = ["-O3", "-fno-fast-math", "-fno-unsafe-math-optimizations"]
 
 
 def kernel(name: str, *flags: str) -> Extension:
@@ -27,6 +30,7 @@ def kernel(name: str, *flags: str) -> Extension:
         depends=sorted(map(str, Path("refimpl/kernel").rglob("*.hpp"))),
         define_macros=[("MODULE_INIT", f"PyInit_{name}")],
         extra_compile_args=[*FLAGS, *flags],
+        extra_link_args=LINK_FLAGS,
         optional=True,  # without a compiler the install succeeds, and every result is the same
     )
 

@@ -1,8 +1,8 @@
-"""`scipy.special` with its ten `mathieu_*` functions correctly rounded, in SciPy's arguments and units.
+"""`scipy.special` with correctly rounded `mathieu_*` functions, in SciPy's arguments and units.
 
     from refimpl import special     # in place of: from scipy import special
 
-Every other name is SciPy's own, where SciPy is installed. docs/arrays.md lists each difference.
+All other names are re-exported from SciPy, where it is installed. docs/arrays.md lists each difference.
 
 >>> from refimpl import special
 >>> print(special.mathieu_a(5, 21), *special.mathieu_sem(2, 5, 90))
@@ -57,7 +57,7 @@ Returns
 Raises
 ------
 InputError
-    If an argument is complex or no number, or the shapes do not broadcast.
+    If an argument is complex, is not a number or is not exactly a float64, or the shapes do not broadcast.
 LimitError
     If an argument is past the limits.
 """
@@ -67,8 +67,10 @@ def _characteristic(is_sine: bool, m: Floats, q: Floats) -> list[Floats]:
     return [np.asarray((fp.mathieu_b if is_sine else fp.mathieu_a)(m, q))]
 
 
-def _angular(is_sine: bool, m: Floats, q: Floats, x: Floats) -> list[Floats]:
-    angles: Any = InDegrees(x) if x.ndim else parse.deg(x)
+def _angular(is_sine: bool, in_degrees: bool, m: Floats, q: Floats, x: Floats) -> list[Floats]:
+    angles: Any = x
+    if in_degrees:
+        angles = InDegrees(x) if x.ndim else parse.deg(x)
     if not is_sine:
         return [np.asarray(fp.mathieu_ce(m, q, angles, derivative)) for derivative in (0, 1)]
     return [
@@ -88,6 +90,11 @@ def _domain(least_m: int, least_q: float, m: Floats, q: Floats, x: ArrayLike = 0
     return defined
 
 
+def _second_kind_domain(least_m: int, m: Floats, q: Floats, x: Floats) -> Flags:
+    defined: Flags = _domain(least_m, 0, m, q, x) & (q > 0)
+    return defined
+
+
 def _replaced(values: ArrayLike, where: Flags, others: ArrayLike) -> Floats:
     array = np.asarray(values)
     np.copyto(array, others, where=where)
@@ -101,11 +108,14 @@ def _characteristic_ufunc(name: str, is_sine: bool) -> OfOrderAndQ:
     return OfOrderAndQ(__name__, name, partial(_characteristic, is_sine), domain, doc)
 
 
-def _angular_ufunc(name: str, is_sine: bool) -> WithDerivative:
-    summary = f"The periodic function {name[-3:-1]}_m(x, q), and its derivative per radian."
-    least, x = "0, and se_0 is 0" if is_sine else "0", "\nx : array_like\n    The angle in degrees."
+def _angular_ufunc(name: str, is_sine: bool, in_degrees: bool) -> WithDerivative:
+    summary = f"The periodic function {'se' if is_sine else 'ce'}_m(x, q), and its derivative per radian."
+    least = "0, and se_0 is 0" if is_sine else "0"
+    x = f"\nx : array_like\n    The angle in {'degrees' if in_degrees else 'radians'}."
     doc = _DOC.format(summary=summary, least=least, q="real", x=x, results="value, derivative")
-    return WithDerivative(__name__, name, partial(_angular, is_sine), partial(_domain, 0, -math.inf), doc)
+    core, domain = partial(_angular, is_sine, in_degrees), partial(_domain, 0, -math.inf)
+    kernel_name = name if in_degrees else f"{name}m_radians"
+    return WithDerivative(__name__, name, core, domain, doc, kernel_name)
 
 
 def _radial_ufunc(name: str, is_sine: bool, kind: int) -> WithDerivative:
@@ -113,14 +123,16 @@ def _radial_ufunc(name: str, is_sine: bool, kind: int) -> WithDerivative:
     q = "at least 0" if kind == 1 else "above 0"
     x = "\nx : array_like\n    The radial coordinate, without a unit."
     doc = _DOC.format(summary=summary, least=int(is_sine), q=q, x=x, results="value, derivative")
-    domain = partial(_domain, int(is_sine), 0 if kind == 1 else math.ulp(0))
+    domain = partial(_domain, int(is_sine), 0) if kind == 1 else partial(_second_kind_domain, int(is_sine))
     return WithDerivative(__name__, name, partial(_radial, is_sine, kind), domain, doc)
 
 
 mathieu_a = _characteristic_ufunc("mathieu_a", is_sine=False)
 mathieu_b = _characteristic_ufunc("mathieu_b", is_sine=True)
-mathieu_cem = _angular_ufunc("mathieu_cem", is_sine=False)
-mathieu_sem = _angular_ufunc("mathieu_sem", is_sine=True)
+mathieu_ce = _angular_ufunc("mathieu_ce", is_sine=False, in_degrees=False)
+mathieu_se = _angular_ufunc("mathieu_se", is_sine=True, in_degrees=False)
+mathieu_cem = _angular_ufunc("mathieu_cem", is_sine=False, in_degrees=True)
+mathieu_sem = _angular_ufunc("mathieu_sem", is_sine=True, in_degrees=True)
 mathieu_modcem1 = _radial_ufunc("mathieu_modcem1", is_sine=False, kind=1)
 mathieu_modcem2 = _radial_ufunc("mathieu_modcem2", is_sine=False, kind=2)
 mathieu_modsem1 = _radial_ufunc("mathieu_modsem1", is_sine=True, kind=1)
@@ -208,16 +220,19 @@ def _scipy() -> ModuleType | None:
 
 def __dir__() -> list[str]:
     ours = (name for name in globals() if name.startswith("mathieu_"))
-    return sorted({*ours, *getattr(_scipy(), "__all__", ())})
+    theirs = (name for name in getattr(_scipy(), "__all__", ()) if not name.startswith("mathieu_"))
+    return sorted({*ours, *theirs})
 
 
 def __getattr__(name: str) -> Any:
-    """Hand on SciPy's other names. SciPy is imported only when one is asked for."""
+    """Re-export SciPy's other names. SciPy is imported only when one is asked for."""
     if name == "__all__":  # `import *` brings them too, but must not hide Python's own `round`
         return [name for name in __dir__() if not hasattr(builtins, name)]
     message = f"module {__name__!r} has no attribute {name!r}"
     if name.startswith("_"):
         raise AttributeError(message)
+    if name.startswith("mathieu_"):
+        raise AttributeError(f"{message}; it never re-exports a Mathieu function from SciPy")
     if (scipy := _scipy()) is None:
         # `hasattr` needs an AttributeError, but `from ... import` would put its own words in place of ours.
         caller = sys._getframe(1)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.special
 
@@ -16,12 +17,24 @@ RADIAL = [f"mathieu_mod{name}{kind}" for name in ("cem", "sem") for kind in (1, 
 M = np.array([-1, 0, 1, 1.5, 2, 3, 6, np.nan])[:, None, None]
 
 
+def assert_close_to_scipy(ours, theirs):
+    assert (type(ours), np.shape(ours), np.asarray(ours).dtype) == (type(theirs), np.shape(theirs), float)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-8, atol=1e-10)
+
+
 def test_the_mathieu_functions_are_ours_and_every_other_name_is_scipys():
     for name in scipy.special.__all__:
         assert (getattr(special, name) is getattr(scipy.special, name)) != name.startswith("mathieu_")
-    assert dir(special) == sorted(set(scipy.special.__all__))
+    assert dir(special) == sorted({*scipy.special.__all__, "mathieu_ce", "mathieu_se"})
     assert not hasattr(special, "mathieu_c")
     assert not hasattr(special, "__path__")
+
+
+def test_a_mathieu_function_that_scipy_adds_is_not_re_exported(monkeypatch):
+    monkeypatch.setattr(scipy.special, "mathieu_mc1", scipy.special.mathieu_modcem1, raising=False)
+    monkeypatch.setattr(scipy.special, "__all__", [*scipy.special.__all__, "mathieu_mc1"])
+    assert not hasattr(special, "mathieu_mc1")
+    assert "mathieu_mc1" not in {*dir(special), *special.__all__}
 
 
 def test_a_star_import_brings_scipys_names_and_hides_no_builtin():
@@ -38,8 +51,7 @@ def test_values_and_domain_agree_with_scipy(name):
     q = np.c_[[-2.5, 0.7, 6] if name in RADIAL else [-2.5, 0, 0.7, 6]]
     x = [] if name in CHARACTERISTIC else [[-30, 0, 47.3, 90, 400]] if name in ANGULAR else [[0, 0.3, 1.2]]
     ours, theirs = (getattr(module, name)(M, q, *x) for module in (special, scipy.special))
-    assert type(ours) is type(theirs)
-    np.testing.assert_allclose(ours, theirs, rtol=1e-8, atol=1e-10, strict=True)
+    assert_close_to_scipy(ours, theirs)
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
@@ -60,6 +72,64 @@ def test_degrees_are_exact():
     degrees = np.r_[np.linspace(-400, 400, 81), 1e22, 0.1]
     for derivative, values in enumerate(special.mathieu_sem(2, 5, degrees)):
         assert values.tolist() == [rf.fp.mathieu_se(2, 5, rf.deg(x), derivative) for x in degrees]
+
+
+@pytest.mark.parametrize("name", ["ce", "se"])
+def test_ce_and_se_take_radians(name):
+    ours, theirs = getattr(special, f"mathieu_{name}"), getattr(scipy.special, f"mathieu_{name}m")
+    q, x = np.c_[[-2.5, 0, 0.7, 6]], np.array([-0.5, 0, 0.8, 7])
+    assert_close_to_scipy(ours(M, q, x), theirs(M, q, np.degrees(x)))
+    expected = tuple(float(getattr(rf, f"mathieu_{name}")(3, 5, 1e22, k)) for k in (0, 1))
+    assert ours(3, 5, 1e22) == expected
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        2**53 + 1,
+        np.int64(-(2**53) - 1),
+        np.uint64(2**64 - 1),
+        [0.5, 2**53 + 1],
+        [0.5, np.int64(2**53 + 1)],
+        np.array([1, 2**63 - 1]),
+        pd.Series([1, 2**53 + 1]),
+    ],
+    ids=repr,
+)
+@pytest.mark.parametrize("options", [{}, {"where": True}])
+def test_an_integer_that_float64_would_round_is_refused(x, options):
+    with pytest.raises(rf.InputError, match=r"x = .* is not exactly"):
+        special.mathieu_cem(2, 5, x, **options)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant == 52, reason="longdouble is float64 here")
+def test_a_longdouble_that_float64_would_round_is_refused():
+    third = np.longdouble(1) / 3
+    for q in (third, [1.0, third], np.array([third]), third**1000):
+        with pytest.raises(rf.InputError, match=r"q = .* is not exactly"):
+            special.mathieu_a(2, q)
+
+
+def test_wide_numbers_are_taken_where_they_are_exact_or_unused():
+    assert special.mathieu_a(np.longdouble(3), np.longdouble(0)) == 9
+    assert np.isnan(special.mathieu_a(3, np.longdouble("nan")))
+    assert special.mathieu_cem(1, 0, 360 * 2**54) == (1, 0)
+    x = np.array([0, 2**63 - 1])
+    assert special.mathieu_cem(1, 0, np.ma.array(x, mask=[0, 1]))[0].tolist() == [1, None]
+    assert special.mathieu_cem(1, 0, x, where=[True, False])[0][0] == 1
+
+
+@pytest.mark.parametrize("m", [[2], np.array([2]), np.array([[2.0]])], ids=repr)
+def test_an_array_of_one_entry_stays_an_array(m):
+    results = [module.mathieu_a(m, 1.0) for module in (special, rf.fp, rf)]
+    results += [*special.mathieu_cem(m, 1.0, 30.0), rf.fp.mathieu_me(m, 1.0, 0.5), rf.deg(m)]
+    assert [np.shape(result) for result in results] == [np.shape(m)] * len(results)
+
+
+def test_a_series_of_one_row_keeps_its_index():
+    m = pd.Series({"x": 2})
+    assert special.mathieu_a(m, 0.0).to_dict() == {"x": 4}
+    assert [part.to_dict() for part in special.mathieu_se(m, 0.0, 0.0)] == [{"x": 0}, {"x": 2}]
 
 
 def test_numbers_give_float64():
@@ -130,4 +200,4 @@ for line in ("special.jv", "from refimpl.special import jv"):
 
 def test_it_needs_scipy_only_for_scipys_own_names_and_says_so():
     result = subprocess.run([sys.executable, "-c", WITHOUT_SCIPY], capture_output=True, text=True)
-    assert result.stdout == "9.0 False 10\nAttributeError True\nImportError True\n"
+    assert result.stdout == "9.0 False 12\nAttributeError True\nImportError True\n"

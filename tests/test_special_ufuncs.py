@@ -15,6 +15,7 @@ import xarray as xr
 from refimpl import special
 
 UFUNCS = [name for name in dir(special) if name.startswith("mathieu_") and not name.endswith("coef")]
+IN_DEGREES = {"mathieu_ce": "mathieu_cem", "mathieu_se": "mathieu_sem"}
 
 
 class Marked(np.ndarray):
@@ -74,7 +75,8 @@ def assert_alike(ours, theirs):
         xr.testing.assert_allclose(ours, theirs)
     elif isinstance(theirs, np.ndarray | np.generic):
         assert np.array_equal(np.ma.getmaskarray(ours), np.ma.getmaskarray(theirs))
-        np.testing.assert_allclose(np.ma.filled(ours), np.ma.filled(theirs), rtol=1e-6, strict=True)
+        assert (ours.shape, ours.dtype) == (theirs.shape, theirs.dtype)
+        np.testing.assert_allclose(np.ma.filled(ours), np.ma.filled(theirs), rtol=1e-6)
     else:
         assert ours == theirs
 
@@ -99,6 +101,7 @@ a(1, 2, out=None, where=[True, True]); a(1, o, out=o, where=[1, 0, 1]); a(1, 2, 
 """
 THE_REST = """
 a(1, 2, dtype=float); a(1, o, dtype='f'); a(1, o, dtype=int); a(1, wide, order='F').flags.f_contiguous
+a(np.arange(2), o, casting='no'); a(o, p, casting='no'); a(np.arange(2), o, casting='safe')
 a(1); a(1, 2, wrong=3); a(1, []); cem((1, 2), range(2), True); a(np.array(1), np.array(2.))
 a.outer([1, 2], wide); a.outer(1, 2); a.outer([1, 2, 3], o, out=wide); cem.outer(o, p); cem.reduce(o)
 (a.at(o, [0], 2.), o); (a.at(o, [1, 1], 0.), o); cem.at(o, [0], 1); a.reduce([2., 0., 1.5])
@@ -110,6 +113,8 @@ a(1, 2, Taker()); a(1, 2, where=Taker()); cem(Taker(), 1, 2, out=(None, None)); 
 
 @pytest.mark.parametrize("expression", re.findall(r"[^;\s][^;\n]*", LABELLED + OUT_AND_WHERE + THE_REST))
 def test_it_does_what_scipys_ufunc_does(expression):
+    if expression.startswith("a.reduce(") and scipy.special.mathieu_a.identity is not None:
+        pytest.skip("old versions of SciPy start every reduction from 0")
     assert_alike(outcome(special, expression), outcome(scipy.special, expression))
 
 
@@ -132,13 +137,14 @@ def test_series_are_paired_by_label():
 
 @pytest.mark.parametrize("name", UFUNCS)
 def test_attributes_pickles_and_help(name):
-    ours, theirs = getattr(special, name), getattr(scipy.special, name)
-    for attribute in ("__name__", "nin", "nout", "nargs", "identity", "signature"):
+    ours, theirs = getattr(special, name), getattr(scipy.special, IN_DEGREES.get(name, name))
+    for attribute in ("nin", "nout", "nargs", "signature"):
         assert getattr(ours, attribute) == getattr(theirs, attribute)
+    assert (ours.__name__, ours.identity) == (name, None)
     assert ours.types == theirs.types[-1:]
     assert pickle.loads(pickle.dumps(ours)) is copy.deepcopy(ours) is ours
     text = pydoc.plain(pydoc.render_doc(ours))
-    assert f"{name}(m: 'ArrayLike', q: 'ArrayLike', " in text
+    assert f"{name}(m:'ArrayLike',q:'ArrayLike'," in "".join(text.split())  # Python 3.14 wraps the signature
     assert all(parameter in ours.__doc__ for parameter in inspect.signature(ours).parameters)
 
 

@@ -4,6 +4,7 @@
 #include <Python.h>
 
 #include <cstring>
+#include <limits>
 #include <memory>
 
 #include "functions.hpp"
@@ -20,7 +21,15 @@ template <typename Number>
 double exact_double(const void* memory) {
     Number x;
     std::memcpy(&x, memory, sizeof x);
-    return std::is_floating_point_v<Number> || (-(1LL << 53) <= x && x <= 1LL << 53) ? double(x) : NAN;
+    if constexpr (std::is_floating_point_v<Number>) {
+        // Below `tiny`, x or its difference from another argument can be subnormal, and so be taken for 0.
+        using Limits = std::numeric_limits<Number>;
+        constexpr Number zero = 0, tiny = Limits::min() / Limits::epsilon();
+        bool is_tiny = abs(x) < tiny && std::memcmp(memory, &zero, sizeof x) != 0;
+        return is_tiny && flushes_subnormals() ? NAN : double(x);
+    } else {
+        return -(1LL << 53) <= x && x <= 1LL << 53 ? double(x) : NAN;
+    }
 }
 
 // One argument. NumPy's memory is read through the buffer protocol, so no NumPy is needed to build.
@@ -70,7 +79,8 @@ class Operand {
     bool open_number_or_array(PyObject* x) {
         int overflow = 0;
         if (PyFloat_Check(x)) {
-            number = PyFloat_AS_DOUBLE(x);
+            double given = PyFloat_AS_DOUBLE(x);
+            number = exact_double<double>(&given);
         } else if (PyLong_CheckExact(x)) {
             long long whole = PyLong_AsLongLongAndOverflow(x, &overflow);
             number = exact_double<long long>(&whole);

@@ -109,6 +109,10 @@ inline const Function FUNCTIONS[] = {
     {"modcem2", VALUE_AND_SLOPE, {ORDER, POSITIVE_Q, RADIAL_Z},      FORMULA(radial(COSINE, 2, x[0], x[1], x[2], BOTH))},
     {"modsem1", VALUE_AND_SLOPE, {SINE_ORDER, POSITIVE_Q, RADIAL_Z}, FORMULA(radial(SINE, 1, x[0], x[1], x[2], BOTH))},
     {"modsem2", VALUE_AND_SLOPE, {SINE_ORDER, POSITIVE_Q, RADIAL_Z}, FORMULA(radial(SINE, 2, x[0], x[1], x[2], BOTH))},
+
+    // `special.mathieu_ce` and `mathieu_se`, whose own names are taken above.
+    {"cem_radians", VALUE_AND_SLOPE, {ORDER, Q, Z}, FORMULA(angular(COSINE, x[0], x[1], x[2], RADIANS, BOTH))},
+    {"sem_radians", VALUE_AND_SLOPE, {ORDER, Q, Z}, FORMULA(angular(SINE, x[0], x[1], x[2], RADIANS, BOTH))},
 };
 // clang-format on
 

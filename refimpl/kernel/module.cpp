@@ -49,8 +49,6 @@ class WithoutFlags {
     int clear_before = FLAGS & ~std::fetestexcept(FLAGS);
 };
 
-bool rounds_to_nearest() { return std::fegetround() == FE_TONEAREST; }  // as every bound assumes
-
 PyObject* one_value(const Function& function, const Entries& entries) {
     Arguments x;
     for (int k = 0; k < MOST_ARGUMENTS; ++k) x[k] = entries.operands[k].at(0);

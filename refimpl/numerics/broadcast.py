@@ -10,6 +10,7 @@ from mpmath import mp
 
 from refimpl.numerics import parse
 from refimpl.numerics.exact import Exact
+from refimpl.numerics.float_modes import require_round_to_nearest
 from refimpl.numerics.types import Real, Reals, Values
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def broadcasting(single: Function, bulk: Bulk | None = None) -> Function:
         given = (*args, *keywords.values()) if keywords else args
         if _all_scalar(map(type, given)) or not any(map(is_array, given)):
             return single(*args, **keywords)
+        require_round_to_nearest()
         from refimpl.numerics.arrays.entries import each_entry
 
         return each_entry(single, args, keywords, bulk)

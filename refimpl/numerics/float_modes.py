@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import struct
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from refimpl.numerics.errors import PrecisionError
@@ -50,7 +51,7 @@ def require_unflushed_argument(value: object, name: str) -> None:
 def require_unflushed_result(exponent: int, precision: int = 53, min_exponent: int = -1021) -> None:
     """Refuse a result that is subnormal as a float, if the processor may turn that into 0.
 
-    `exponent` is the result's as `frexp` gives it. The other arguments describe the format, as <float.h> does.
+    `exponent` is what `frexp` gives for the result. The other arguments describe the format, as in <float.h>.
     """
     if min_exponent - precision <= exponent < min_exponent and flushes_subnormals():
         raise PrecisionError(
@@ -65,7 +66,7 @@ def _has_subnormal(value: Any) -> bool:
         return abs(value) < _MIN_NORMAL and any(struct.pack("d", abs(value)))
     if isinstance(value, complex):
         return _has_subnormal(value.real) or _has_subnormal(value.imag)
-    if isinstance(value, list | tuple):
+    if isinstance(value, Sequence) and not isinstance(value, str | range):
         return any(map(_has_subnormal, value))
     if not hasattr(value, "__array__"):
         return False

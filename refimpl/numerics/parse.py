@@ -15,6 +15,7 @@ import gmpy2
 
 from refimpl.numerics.errors import InputError, LimitError, quoted
 from refimpl.numerics.exact import ZERO, Exact, ExactComplex, Number, Rational, exact_complex
+from refimpl.numerics.float_modes import require_unflushed_argument
 from refimpl.numerics.limits import MAX_DIGITS, MAX_EXPONENT, MAX_ORDER, MAX_PI_POWER, MAX_Q, MAX_TEXT
 
 Argument: TypeAlias = object
@@ -56,6 +57,7 @@ def number(value: Argument, name: str, like: str = "10.58, 1e-30, 1/3, 3+4j, 45d
     """
     if isinstance(value, (Exact, ExactComplex)):
         return value
+    require_unflushed_argument(value, name)
     try:
         if type(value) is float or (type(value) is int and abs(value) < 2**53):
             return _from_float(value)

@@ -10,6 +10,7 @@ from mpmath import mp
 from mpmath.libmp import MPZ, from_man_exp, fzero
 
 from refimpl.numerics.estimate import EXACT, Estimate, Float, magnitude, mantissa_exp, working, working_bits
+from refimpl.numerics.float_modes import require_unflushed_result
 from refimpl.numerics.target import in_doubles
 from refimpl.numerics.types import Value as Value
 
@@ -98,6 +99,7 @@ def to_double(value: Value) -> float | complex:
 
 def _double(raw: tuple[int, int, int, int]) -> float:
     negative, mantissa, exponent, bits = raw
+    require_unflushed_result(exponent + bits)
     if abs(exponent + bits) > _DOUBLE_RANGE:
         size = math.inf if exponent + bits > 0 else 0.0
     else:

@@ -14,6 +14,7 @@ from flint import acb, arb
 
 from refimpl.numerics import parse
 from refimpl.numerics.estimate import Float, working_bits
+from refimpl.numerics.float_modes import require_unflushed_result
 from refimpl.numerics.precision import noting_calls, raise_precision_until
 from refimpl.numerics.rounding import closeness
 from refimpl.numerics.target import delivering
@@ -57,6 +58,7 @@ def _bits(digits: int) -> int:
 
 
 def nearest_double(x: Float) -> float:
+    require_unflushed_result(gmpy2.get_exp(x))
     with gmpy2.context():  # no traps: here overflow and underflow are results
         return float(x) if x else 0.0
 

@@ -22,6 +22,19 @@ using std::abs;
 // A rounded result x is within UNIT·|x| of the exact one, unless it underflows.
 constexpr double UNIT = 0x1p-53;
 
+// Every bound assumes this. It tries the arithmetic, because on x86-64 `fegetround` may read only the x87
+// unit.
+inline bool rounds_to_nearest() {
+    volatile double negligible = UNIT / 4;
+    return 1 + negligible == 1 - negligible;
+}
+
+// Whether flush-to-zero or denormals-are-zero is on. The allowance in `rounded_up` covers both.
+inline bool flushes_subnormals() {
+    volatile double min_normal = DBL_MIN, half = min_normal / 2;
+    return half == 0;
+}
+
 // Add y to x, and return what the rounding lost, exactly (Knuth).
 INLINE double add_exactly(double& x, double y) {
     double sum = x + y, y_part = sum - x, lost = (x - (sum - y_part)) + (y - y_part);

@@ -12,6 +12,7 @@ import numpy as np
 
 from refimpl.numerics.arrays.aliases import Array
 from refimpl.numerics.errors import InputError, LimitError
+from refimpl.numerics.float_modes import require_unflushed_argument
 from refimpl.numerics.limits import MAX_ENTRIES
 
 _ROWS = (list, tuple, range, np.ndarray)
@@ -19,6 +20,7 @@ _ROWS = (list, tuple, range, np.ndarray)
 
 def as_array(name: str, value: object) -> Array:
     """Lists keep their entries as they are: NumPy would round a long integer beside a float."""
+    require_unflushed_argument(value, name)
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
         raise InputError(f"{name} has masked entries; fill them or leave them out")
     if getattr(value, "shape", ()):

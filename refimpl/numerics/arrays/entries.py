@@ -25,6 +25,7 @@ from refimpl.numerics.arrays.arguments import as_array, common_shape, require_sa
 from refimpl.numerics.arrays.number_array import adopted
 from refimpl.numerics.arrays.reals import Reals
 from refimpl.numerics.errors import RefimplError
+from refimpl.numerics.float_modes import flushes_subnormals
 from refimpl.numerics.limits import require_room_for_results
 from refimpl.numerics.rounding import Value, to_double
 from refimpl.numerics.target import in_doubles, target_bits
@@ -58,6 +59,8 @@ def each_entry(
     """The array of what `single` gives for each entry of its broadcast arguments."""
     bound = inspect.signature(single).bind(*args, **keywords)
     bound.apply_defaults()
+    if flushes_subnormals():
+        bulk = None  # its error bounds assume gradual underflow
     job = _Job(single, bound.arguments)
     size = job.results.size
     if size > (_TILE if bulk else _WORTH_PROBING):

@@ -18,6 +18,11 @@ from refimpl.kernel import all_or_nothing
 from refimpl.numerics.arrays.aliases import Array, Flags, Floats
 from refimpl.numerics.arrays.arguments import common_shape
 from refimpl.numerics.errors import InputError, quoted
+from refimpl.numerics.float_modes import (
+    flushes_subnormals,
+    require_unflushed_argument,
+    require_unflushed_result,
+)
 
 Core: TypeAlias = Callable[..., Sequence[Floats]]
 """From float64 arrays that broadcast, and lie within the domain, a new array for each result."""
@@ -42,16 +47,18 @@ class _Options(TypedDict, total=False):
 
 
 class Ufunc:
-    """`core` with a ufunc's keywords, attributes and methods. The kernel's `name` is tried first."""
+    """`core` with a ufunc's keywords, attributes and methods. The kernel's function is tried first."""
 
     names: tuple[str, ...]
     nout: int
     ntypes = 1
     identity = signature = None
 
-    def __init__(self, module: str, name: str, core: Core, domain: Domain, doc: str) -> None:
+    def __init__(
+        self, module: str, name: str, core: Core, domain: Domain, doc: str, kernel_name: str | None = None
+    ) -> None:
         self.__module__, self.__name__, self.__qualname__, self.__doc__ = module, name, name, doc
-        self._compiled, self._core, self._domain = all_or_nothing(name), core, domain
+        self._compiled, self._core, self._domain = all_or_nothing(kernel_name or name), core, domain
         self.nin, self.nargs = len(self.names), len(self.names) + self.nout
         self.types = [f"{'d' * self.nin}->{'d' * self.nout}"]
         _, *options = inspect.signature(self._with_options).parameters.values()
@@ -64,9 +71,14 @@ class Ufunc:
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
         if not keywords and (found := self._compiled(*args)) is not None:
-            return np.float64(found) if self.nout == 1 else (np.float64(found[0]), np.float64(found[1]))
+            # Arrays must not pass through np.float64: before NumPy 2.4 it makes a scalar of a single entry.
+            if self.nout == 1:
+                return np.float64(found) if type(found) is float else found
+            return (np.float64(found[0]), np.float64(found[1])) if type(found[0]) is float else found
         if not keywords and len(args) == self.nin and _all_plain(map(type, args)):
-            results = self._results(self._floats(args))
+            arrays = self._floats(args)
+            self._require_exact(args, arrays)
+            results = self._results(arrays)
             return results[0][()] if self.nout == 1 else (results[0][()], results[1][()])
         if len(args) > self.nin:
             if keywords.get("out") is not None:
@@ -91,6 +103,7 @@ class Ufunc:
 
         def compute(inputs: Sequence[Any], out: tuple[Array] | None = None, **options: Any) -> Any:
             options.pop("dtype", None)
+            require_unflushed_argument(inputs, "an argument")
             result = getattr(np.frompyfunc(self, self.nin, self.nout), method)(*inputs, **options)
             return None if method == "at" else np.positive(np.asanyarray(result, float), out=out)
 
@@ -150,6 +163,9 @@ class Ufunc:
         )
         if not all(isinstance(x, np.ndarray) for x in targets.values()):
             raise self._bad_out()
+        for x in inputs:
+            if isinstance(x, np.ndarray) and x.dtype.kind in "biu" and casting in ("no", "equiv"):
+                raise TypeError(f"{self.__name__} cannot cast {x.dtype} to float64 with casting={casting!r}")
         arrays = self._floats(inputs)
         shape = common_shape(dict(zip(self.names, arrays, strict=True)) | {"where": wanted} | targets)
         # An entry that is masked or not wanted may hold anything, so NaN takes its place.
@@ -157,11 +173,14 @@ class Ufunc:
         for i, x in enumerate(inputs):
             if isinstance(x, np.ma.MaskedArray):
                 arrays[i] = np.where(x.mask, np.nan, arrays[i])
+        self._require_exact(inputs, arrays)
 
         wrappers = filter(_has_own_wrap, inputs if subok else ())
         leader = max(wrappers, key=lambda x: getattr(x, "__array_priority__", 0), default=None)
         results, wrapper = [], leader
         for i, (values, given) in enumerate(zip(self._results(arrays), outs, strict=True)):
+            if flushes_subnormals():
+                _require_unflushed_in_float32(values, [dtype, getattr(given, "dtype", None)])
             values = np.broadcast_to(values.astype(np.dtype(dtype), casting=casting, copy=False), shape)
             if isinstance(given, np.ndarray):
                 np.copyto(given, values, casting, wanted)
@@ -185,6 +204,7 @@ class Ufunc:
     def _floats(self, inputs: Sequence[ArrayLike]) -> list[Floats]:
         arrays = {}
         for name, value in zip(self.names, inputs, strict=True):
+            require_unflushed_argument(value, name)
             try:
                 arrays[name] = np.asarray(value).astype(float, casting="same_kind", copy=False)
             except (TypeError, ValueError):
@@ -195,8 +215,45 @@ class Ufunc:
         common_shape(arrays)
         return list(arrays.values())
 
+    def _require_exact(self, inputs: Sequence[ArrayLike], arrays: list[Floats]) -> None:
+        """Refuse an argument that `_floats` has rounded, unless a NaN leaves that entry without a value."""
+        for name, value, floats in zip(self.names, inputs, arrays, strict=True):
+            if _is_surely_exact(value):
+                continue
+            is_unused = np.isnan(np.broadcast_arrays(*arrays)).any(axis=0)
+            if (_is_rounded(value, floats) & ~is_unused).any():
+                raise InputError(
+                    f"{name} = {quoted(value)} is not exactly representable in float64; "
+                    "convert it to float64 first, or use rf.fp, which takes its exact value"
+                )
+
     def _bad_out(self) -> InputError:
         return InputError(f"out must be {'an array' if self.nout == 1 else 'a tuple of two arrays'}")
+
+
+def _is_surely_exact(value: ArrayLike) -> bool:
+    """A quick test: float64 holds every real number but a longdouble or an integer above 2^53."""
+    if isinstance(value, int):
+        return abs(value) <= 2**53
+    if isinstance(value, float) or getattr(value, "dtype", None) == np.float64:
+        return True
+    array = np.asarray(value)
+    return array.dtype != np.longdouble and not (np.abs(array, dtype=float) >= 2**53).any()
+
+
+def _is_rounded(value: ArrayLike, floats: Floats) -> Flags:
+    """NumPy rounds an integer before comparing it with a float, so Python's own numbers are compared."""
+
+    def differs(given: Any, rounded: float) -> bool:
+        return bool((int(given) if isinstance(given, np.integer) else given) != rounded)
+
+    return np.asarray(np.frompyfunc(differs, 2, 1)(np.array(value, dtype=object), floats), bool)
+
+
+def _require_unflushed_in_float32(values: Floats, dtypes: list[DTypeLike | None]) -> None:
+    if any(np.dtype(dtype) in (np.float32, np.complex64) for dtype in dtypes):
+        for exponent in np.unique(np.frexp(values)[1]).tolist():
+            require_unflushed_result(exponent, precision=24, min_exponent=-125)
 
 
 def _has_own_wrap(x: object) -> bool:
