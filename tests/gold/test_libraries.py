@@ -69,6 +69,7 @@ def test_xsref_pairs_serve_a_loop_over_scipy(build, run, tmp_path):
         assert arguments.schema.metadata.items() <= results.schema.metadata.items()
         checksum = hashlib.sha256(paths[0].read_bytes()).hexdigest()
         assert results.schema.metadata[b"input_checksum"].decode() == checksum
+        assert results.schema.metadata[b"working_tree_state"] == b"clean"  # as xsref's tests require
         assert set(map(str, arguments.schema.types)) == {"double"}
         *expected, fallback = results.to_pydict().values()
         assert fallback == [False] * (2 if "cva" in folder else 4)
