@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import click
 
 from refimpl.cli.antenna_options import PHASES
 from refimpl.cli.common import digits_option, json_option, print_json, progress_bar
-from refimpl.files.write import writable_folder
+from refimpl.files.write import require_report_or_nothing
+
+_REPORT_OPENING = re.compile(
+    rb"# Maximum directivity of .*\s+This repeats the calculations of L\. D\. Bakhrakh"
+)
 
 
 @click.command("paper", epilog=PHASES)
@@ -38,7 +43,7 @@ def command(out: Path, length: str, digits: int, pdf: bool, as_json: bool) -> No
 
     plan = Plan.of(length)
     plan.require_affordable(digits)
-    writable_folder(out)
+    require_report_or_nothing(out / "report.md", _REPORT_OPENING)
 
     # Only now, so that a refusal does not wait for Matplotlib and SymPy to load.
     from refimpl.report.paper.reproduce import reproduce

@@ -8,6 +8,7 @@ import click
 
 from refimpl.antenna.geometry import Plane
 from refimpl.cli import antenna_options as shared
+from refimpl.files.write import protect_inputs
 from refimpl.numerics import parse
 from refimpl.numerics.exact import ZERO, Exact
 
@@ -59,6 +60,8 @@ def command(
         raise click.UsageError("Give exactly one of --sector, --cosecant and --target.")
     if (horizon is not None and cosecant is None) or (in_db and target is None):
         raise click.UsageError("--horizon goes with --cosecant, and --db with --target.")
+    tables = ["pattern.csv", "field.csv"] + ["cells.csv"] * (output["cells"] is not None)
+    protect_inputs([target], [output["plot"], *(output["out"] / name for name in tables if output["out"])])
     aperture = Aperture(length, plane, frequency)
     if target is not None:
         wanted = read_target(target, in_db)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from refimpl.cli.common import digits_option, progress_bar, refuse_unknown_options
+from refimpl.files.write import protect_inputs
 from refimpl.numerics.errors import counted
 
 if TYPE_CHECKING:
@@ -85,7 +86,9 @@ def export_command(
     chosen = choose(names)
     if file_format or library:
         conversion = Conversion([shipped.table for shipped in chosen], library, file_format)
-        _convert(conversion, [shipped.path for shipped in chosen], out, overwrite, jobs, None)
+        gold_files = [shipped.path for shipped in chosen]
+        protect_inputs(gold_files, conversion.outputs(out))
+        _convert(conversion, gold_files, out, overwrite, jobs, None)
     else:
         export(chosen, out)
         for shipped in chosen:
@@ -135,18 +138,23 @@ def build_command(
     """
     from refimpl.gold.build import build
     from refimpl.gold.exports.convert import Conversion
+    from refimpl.gold.manifest import nameable
     from refimpl.gold.spec import read_spec
 
     wanted = read_spec(spec)
     conversion = Conversion(wanted.tables, library, file_format) if file_format or library else None
+    gold_files = [out / nameable(table.file) for table in wanted.tables]
+    protect_inputs([spec], gold_files)
+    if conversion:
+        protect_inputs([spec, *gold_files], conversion.outputs(out))
     with progress_bar("proving", "row") as progress:
-        resumed = build(wanted, out, jobs=jobs, scheduler=scheduler, progress=progress)
+        resumed = build(wanted, out, jobs=jobs, scheduler=scheduler, progress=progress, warn=_warn)
     if resumed:
         click.echo(f"resumed: {resumed:,} of {wanted.rows:,} rows came from an interrupted build", err=True)
     for table in wanted.tables:
         _announce(out / table.file, table.rows)
     if conversion:
-        _convert(conversion, [out / table.file for table in wanted.tables], out, overwrite, jobs, scheduler)
+        _convert(conversion, gold_files, out, overwrite, jobs, scheduler)
 
 
 # Unknown options are let through so that -25 is a number.
@@ -253,6 +261,10 @@ def _convert(
         if merged := total - len(selection.requests) - sum(selection.left_out.values()):
             click.echo(f"{file}: {merged:,} of {total:,} rows share a call with an earlier one")
     click.echo(f"For {conversion.library.name}: {conversion.library.conventions}.")
+
+
+def _warn(message: str) -> None:
+    click.echo(f"refimpl: {message}", err=True)
 
 
 def _announce(path: Path, rows: int) -> None:

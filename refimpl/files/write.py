@@ -1,19 +1,26 @@
-"""Writing files atomically: a reader sees the old file or the whole new one."""
+"""Writing files atomically, so that a reader sees the old file or the whole new one.
+
+A command first calls the checks here, so that it refuses a path before it does any work.
+"""
 
 from __future__ import annotations
 
 import csv
 import io
 import os
+import re
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from refimpl.numerics.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_OPENING_BYTES = 4096  # enough to recognise a report
 
 
 def writable_folder(folder: PathLike) -> Path:
@@ -28,6 +35,29 @@ def writable_folder(folder: PathLike) -> Path:
         reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot write to the folder {folder}: {reason}; choose another") from None
     return folder
+
+
+def protect_inputs(inputs: Iterable[PathLike | None], outputs: Iterable[PathLike | None]) -> None:
+    """Refuse an output that is one of the inputs under any name. None stands for a file that is not used."""
+    for source, output in product(filter(None, inputs), filter(None, outputs)):
+        if _is_same_file(source, output):
+            raise InputError(
+                f"writing {output} would overwrite {source}, which this command needs; "
+                "choose another name or folder"
+            )
+
+
+def require_report_or_nothing(path: Path, opening: re.Pattern[bytes]) -> None:
+    """Refuse to replace anything but an earlier report, which is known by its opening."""
+    writable_folder(path.parent)
+    if path.is_file():
+        with path.open("rb") as stream:
+            if opening.match(stream.read(_OPENING_BYTES)):
+                return
+    if path.exists():
+        raise InputError(
+            f"{path} exists and is not a report of this command; move it, or choose another folder"
+        )
 
 
 @contextmanager
@@ -64,6 +94,12 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
         writer.writerow(header)
         writer.writerows(rows)
         text.detach()
+
+
+def _is_same_file(first: PathLike, second: PathLike) -> bool:
+    """The paths are resolved first, because new/../file has no meaning until the folder has been made."""
+    first, second = Path(os.path.realpath(first)), Path(os.path.realpath(second))
+    return first == second or (first.exists() and second.exists() and first.samefile(second))
 
 
 def _temporary(path: Path) -> Path:

@@ -28,12 +28,15 @@ def build(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    warn: Callable[[str], None] = lambda message: None,
 ) -> int:
     """Write the spec's tables to the folder and enter them in its manifest.
 
+    Before any work, `warn` is told of each table that will replace one from a different spec.
     Returns the number of rows that were taken over from an interrupted build.
     """
     _refuse_to_overwrite(spec, writable_folder(folder))
+    _warn_of_other_specs(spec, folder, warn)
     scratch = folder / f".{spec.name[:100]}.partial"
     scratch.mkdir(exist_ok=True)
     total = spec.rows
@@ -71,6 +74,21 @@ def _refuse_to_overwrite(spec: Spec, folder: Path) -> None:
                     raise InputError(
                         f"{path} exists and is not a gold table; move it, or choose another name or folder"
                     )
+
+
+def _warn_of_other_specs(spec: Spec, folder: Path, warn: Callable[[str], None]) -> None:
+    entries = read_manifest(folder)
+    for table in spec.tables:
+        path, entry = folder / table.file, entries.get(table.file)
+        if not path.exists() or (entry and entry.spec == spec.text):
+            continue
+        if entry is None:
+            origin = "a spec that the manifest does not record"
+        elif entry.spec_name == spec.name:
+            origin = f"a different spec, also named {entry.spec_name}"
+        else:
+            origin = f"a different spec, {entry.spec_name}"
+        warn(f"replacing {path}, which was built from {origin}")
 
 
 def _write_tables(spec: Spec, journal: Journal, scratch: Path) -> dict[str, Entry]:

@@ -11,10 +11,14 @@ from refimpl.report.paper import recheck, reproduce
 from refimpl.report.paper.plan import Plan
 
 FIGURES = ("overview", "figure1", "figure2", "patterns", "fields")
+RELEASED_OPENING = "This repeats the calculations of L. D. Bakhrakh"
 
 
 def test_the_paper_is_reproduced(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    folder = tmp_path / "out" / "paper"
+    folder.mkdir(parents=True)
+    (folder / "report.md").write_text(f"# Maximum directivity of a slot\n\n{RELEASED_OPENING}")  # is replaced
     status, out, _ = run("paper")
     assert status == 0
     assert re.search(r"D\(45°\) +1\.327 .* does not hold\n", out)
@@ -22,9 +26,9 @@ def test_the_paper_is_reproduced(run, tmp_path, monkeypatch):
     assert re.search(r"\(11\) is the loss .* does not hold\n", out)
     assert "Plain mpmath agrees on the four directivities and losses of 25 harmonics, to 20 digits.\n" in out
 
-    folder = tmp_path / "out" / "paper"
     assert all((folder / f"{name}.png").read_bytes().startswith(b"\x89PNG") for name in FIGURES)
     report = (folder / "report.md").read_text(encoding="utf-8")
+    assert re.match(rf"# Maximum directivity of .*\n\n{RELEASED_OPENING}", report)  # so this one can be, too
     assert "## Errata" in report
     links = re.findall(r"\]\((.+?)\)", report)
     assert links

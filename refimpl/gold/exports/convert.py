@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -56,6 +56,15 @@ class Conversion:
             raise InputError(
                 f"no row is left: {'; '.join(reasons)}; use --for dlmf, with --format npz, json or c"
             )
+
+    def outputs(self, folder: Path) -> Iterator[Path]:
+        """The files in the folder that `write` may replace."""
+        for selection in self.selections:
+            export = Export(selection.table.file.removesuffix(".csv"), self.library, [])
+            if self._format == "xsref":
+                yield from (folder / export.table).glob("*/*.parquet")
+            else:
+                yield folder / f"{export.stem}.{'h' if self._format == 'c' else self._format}"
 
     def write(
         self,
