@@ -22,7 +22,8 @@ from refimpl.audit.rows.grid import built_in_grid
 from refimpl.audit.rows.headings import expanded
 from refimpl.audit.rows.matrix import matrix_axes
 from refimpl.audit.rows.tables import Rows, read_rows
-from refimpl.files.write import PathLike
+from refimpl.files.write import PathLike, protect_inputs
+from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 Range: TypeAlias = "Scalar | range | Sequence[Scalar | None] | None"
 _Options = ParamSpec("_Options")
+_LIBRARIES = {"scipy": "SciPy", "gsl": "GSL", "dlmf": "DLMF"}
 
 
 def check(
@@ -47,6 +49,7 @@ def check(
     degrees: Range = None,
     columns: str | Sequence[str] | None = None,
     matrix: str | Sequence[str] | None = None,
+    library: str | None = None,
     rtol: Real | None = None,
     ulps: Real | None = None,
     scaled: bool = False,
@@ -80,6 +83,9 @@ def check(
     matrix : str or pair of str, optional
         For a file of bare values, the arguments that run down and across, as in "n,q". Their ranges give
         the first and the last, with even steps between.
+    library : {"scipy", "gsl", "dlmf"}, optional
+        The command's `--for`: whose units, normalisation and domain a file, a callable or a command uses.
+        By default they are DLMF's, except in rows that have the name of a library's routine.
     rtol, ulps : number, optional
         The relative error with which a row passes (by default 1e-12), or the same in ulps of a double.
     scaled : bool
@@ -121,6 +127,7 @@ def check(
     """
     if inputs not in ("double", "exact"):
         raise InputError(f"inputs = {quoted(inputs)} is unknown; use 'double' or 'exact'")
+    library = "" if library is None else _LIBRARIES[parse.choice(library, "library", _LIBRARIES)]
     tolerance, seconds = Tolerance.of(rtol, ulps, scaled), read_timeout(timeout)
     headings = [heading for name in _names(columns, "columns") for heading in expanded(name)]
     axes = matrix_axes(_names(matrix, "matrix"))
@@ -131,15 +138,16 @@ def check(
     save_as = _path(save_baseline, "save_baseline")
     if known and save_as:
         raise InputError("give either a baseline to compare with or one to save, not both")
+    source = kinds.candidate_of(candidate, command, inputs == "double", library)
     if save_as:
+        protect_inputs([file, source if isinstance(source, Path) else None], [save_as])
         require_replaceable(save_as)
-    source = kinds.candidate_of(candidate, command, inputs == "double")
     if isinstance(source, Path):
         if file:
             raise InputError(f"{source} holds its own rows; a table goes with a candidate that is run")
         name, file, judge = str(source), source, Judge(tolerance, inputs == "double", is_file=True)
     else:
-        name, judge = source.name, Judge(tolerance, source.in_binary64, False, source.like_scipy)
+        name, judge = source.name, Judge(tolerance, source.in_binary64, False, source.library)
     if file and hunt is not None:
         raise InputError(f"a hunt chooses its own rows for a candidate that is run; leave out {file}")
     if columns and not file:
@@ -149,11 +157,11 @@ def check(
 
     before = read_baseline(known) if known else None
     if file:
-        rows = read_rows(file, domain, judge.is_file, headings, axes)
+        rows = read_rows(file, domain, judge.is_file, headings, axes, library)
     else:
         rows = Rows(built_in_grid(domain) if hunt is None else [])
     if judge.is_file:
-        judge = replace(judge, like_scipy=rows.like_scipy)
+        judge = replace(judge, library=rows.library)
     comparison = Comparison(before, judge) if before else None
     job = Job(judge, domain, rows, comparison, save_as, progress or (lambda done, total: None))
     supervisor = None if isinstance(source, Path) else Supervisor(source, seconds)

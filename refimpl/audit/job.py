@@ -35,12 +35,17 @@ _MANY = 10_000  # rows from which references are computed in arrays; below, load
 _SKIPPED = "Skipped, as the candidate does not offer them"
 _NO_VALUE = "Rightly NaN, as no value exists"
 _NOT_ASKED = "Not asked, as no value exists"
-_OUTSIDE_SCIPY = "Outside SciPy's domain, where it gives NaN for a radial function at q < 0, and 0 for se_0"
+_OUTSIDE = {
+    "SciPy": "Outside SciPy's domain, where it gives NaN for a radial function at q < 0, and 0 for se_0",
+    "GSL": "Outside GSL's domain, where it gives NaN for a radial function at q < 0, and 0 for se_0 and Ms_0",
+}
 _OUT_OF_RANGE = "Outside the normal range of binary64, where the nearest one counts as right"
 _NOT_SEARCHED = "Not compared with other orders and arguments, for lack of time"
 _KNOWN = "Known to fail, and no worse than in the baseline"
 _ACCEPTED = "Without a reference, and accepted by the baseline"
 _DROPPED = "Tried by the hunt, but without a reference"
+
+_ZERO_AT_ORDER_0 = {"SciPy": ("se,0,",), "GSL": ("se,0,", "ms1,0,", "ms2,0,")}
 
 
 class Job:
@@ -120,7 +125,7 @@ class Job:
             by_function={name: results for name in all_names() if (results := self._by_function.get(name))},
             unchecked=self._unchecked,
             skipped=len(self._skipped),
-            no_value=counts[_NO_VALUE] + counts[_NOT_ASKED] + counts[_OUTSIDE_SCIPY],
+            no_value=counts[_NO_VALUE] + counts[_NOT_ASKED] + sum(counts[note] for note in _OUTSIDE.values()),
             notes=notes + diagnosis.advice,
             comparison=self._comparison,
             saved_as=self._save_as,
@@ -167,7 +172,7 @@ class Job:
             try:
                 if answer is SKIP and not (self._comparison and self._comparison.was_answered(case.point)):
                     self._skipped.append(case)
-                elif not self._is_outside_scipy(question := self._judge.question(case, answer)):
+                elif not self._is_outside_library(question := self._judge.question(case, answer)):
                     yield question
                     continue
             except RefimplError as error:
@@ -184,13 +189,17 @@ class Job:
         self._answered[group_of(point)] += 1
         self._counts[_OUT_OF_RANGE] += outcome.measure.out_of_range
 
-    def _is_outside_scipy(self, question: Question) -> bool:
+    def _is_outside_library(self, question: Question) -> bool:
         """If so, it is counted."""
         point, answer = question.points[0], question.answer
-        if not (self._judge.like_scipy and isinstance(point, FunctionPoint) and isinstance(answer, Answer)):
+        if not (
+            self._judge.library in _OUTSIDE
+            and isinstance(point, FunctionPoint)
+            and isinstance(answer, Answer)
+        ):
             return False
         if is_outside := answer.is_nan and point.record.group == "radial" and point.q.real.ratio < 0:
-            self._counts[_OUTSIDE_SCIPY] += 1
+            self._counts[_OUTSIDE[self._judge.library]] += 1
             self._answered[group_of(point)] += 1
         return is_outside
 
@@ -203,8 +212,8 @@ class Job:
                 self._counts[_NO_VALUE] += 1
                 return
             is_zero = isinstance(answer, Answer) and not answer.number
-            if self._judge.like_scipy and is_zero and case.inputs.startswith("se,0,"):
-                self._counts[_OUTSIDE_SCIPY] += 1
+            if is_zero and case.inputs.startswith(_ZERO_AT_ORDER_0.get(self._judge.library, ())):
+                self._counts[_OUTSIDE[self._judge.library]] += 1
                 return
         self._leave_unchecked(case, error)
 

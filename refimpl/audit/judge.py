@@ -21,6 +21,7 @@ from refimpl.numerics.errors import InputError, RefimplError
 from refimpl.numerics.estimate import Float
 from refimpl.numerics.rounding import Value
 from refimpl.numerics.target import delivering
+from refimpl.numerics.text import DOUBLE_DIGITS
 
 _SENT_DIGITS = 60  # beyond the tolerance, of an input such as 1/3 that must go to a candidate as a decimal
 _NOT_A_NUMBER = Answer("", math.nan, 0, 0, is_binary64=False)
@@ -49,8 +50,8 @@ class Judge:
     in_binary64: bool
     is_file: bool
     """Whether the values were read from a file, so that nobody knows exactly what their routine was given."""
-    like_scipy: bool = False
-    """Whether the candidate has SciPy's conventions."""
+    library: str = ""
+    """"SciPy" or "GSL", if the candidate has the conventions of one of them."""
 
     def seen(self, point: Point) -> Point:
         """The point as the candidate got it."""
@@ -58,7 +59,8 @@ class Judge:
             return point.rounded(to_binary64, self._takes_degrees(point))
         if self.is_file:
             return point
-        return point.rounded(partial(to_decimal, max(self.tolerance.digits, 0) + _SENT_DIGITS))
+        digits = max(self.tolerance.digits, 0) + _SENT_DIGITS
+        return point.rounded(partial(to_decimal, digits), self._takes_degrees(point))
 
     def question(self, case: Case, answer: Answer | NoAnswer | None = None) -> Question:
         """By default the answer is the row's own value."""
@@ -68,6 +70,8 @@ class Judge:
         if is_in_doubt and not self._takes_degrees(written):
             points.append(written.rounded(to_binary64, degrees=True))  # 45deg: was it π/4 rounded, or 45.0?
         answer = answer or read_answer(case.columns["value"], self.in_binary64)
+        if isinstance(answer, Answer) and self.tolerance.digits < DOUBLE_DIGITS:
+            answer = answer.as_binary64()  # a finer tolerance is not meant for doubles
         return Question(case, answer, points, [None] * len(points))
 
     def add_references(self, questions: Sequence[Question]) -> None:
@@ -104,9 +108,9 @@ class Judge:
 
     def _takes_degrees(self, point: Point) -> bool:
         """Whether the double that the candidate got was a number of degrees."""
-        if not (self.like_scipy and isinstance(point, FunctionPoint) and scipy_takes_degrees(point.record)):
+        if self.library != "SciPy" or not isinstance(point, FunctionPoint):
             return False
-        return _has_exact_angle(point) or not self.is_file
+        return scipy_takes_degrees(point.record) and (_has_exact_angle(point) or not self.is_file)
 
 
 def _has_exact_angle(point: Point) -> bool:

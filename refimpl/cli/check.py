@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from refimpl.cli.common import json_option, print_json, progress_bar
-from refimpl.files.write import writable_folder
+from refimpl.files.write import protect_inputs
 from refimpl.numerics.errors import InputError, quoted
 
 
@@ -40,6 +40,12 @@ from refimpl.numerics.errors import InputError, quoted
     "--matrix",
     metavar="ROWS,COLUMNS",
     help="FILE has bare values; these two of n, q and z run in even steps over their ranges.",
+)
+@click.option(
+    "--for",
+    "library",
+    type=click.Choice(["scipy", "gsl", "dlmf"], case_sensitive=False),
+    help="FILE, and a callable or a command, use this library's units, normalisation and domain.",
 )
 @click.option("--hunt", metavar="ROWS", help="Search for faults with so many rows, in place of the grid.")
 @click.option("--seed", default="0", show_default=True, metavar="N", help="Choose another hunt.")
@@ -104,7 +110,9 @@ def command(
     if file is not None and not is_run and _is_program(file):
         raise InputError(f"{file} is a program, and no file of values; run it with --command")
     if report is not None:
-        writable_folder(report)
+        from refimpl.report.check_page import page_path, write_page
+
+        protect_inputs([file, options["baseline"], options["save_baseline"]], [page_path(report)])
     with _ending_cleanly(), progress_bar("checking") as show:
         verdict = check(
             against if is_run else file,
@@ -114,8 +122,6 @@ def command(
             **options,
         )
     if report is not None:
-        from refimpl.report.check_page import write_page
-
         click.echo(f"wrote {write_page(verdict, report)}", err=True)
     if as_json:
         print_json(verdict.as_dict())

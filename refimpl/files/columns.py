@@ -41,6 +41,14 @@ class Columns:
         """The names in a file that starts with this row of data; none if they cannot be told."""
         return self.assumed if len(self.required) <= len(cells) <= len(self.assumed) else ()
 
+    def holds_values(self, name: str) -> bool:
+        """Whether it is a column of values to be checked, which a short row must not shift or drop."""
+        return False
+
+    def blanks(self, names: Sequence[str], cells: Sequence[str]) -> Sequence[str]:
+        """The columns for which no value exists in this row, so that a printed table has a gap there."""
+        return ()
+
     def left_out(self, cells: Sequence[str]) -> Sequence[str]:
         """Cells set apart by spaces cannot be empty: what a short row may lack, likeliest first."""
         return self.optional

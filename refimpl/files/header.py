@@ -74,7 +74,7 @@ def find_header(lines: Sequence[tuple[int, str]], source: Source) -> Header:
         if best_rank[0] and is_data(text):
             break
     if best_rank[0]:
-        return _with_separator_of_data(_distinct(best, source), lines)
+        return _with_separator_of_data(_distinct(best, source), lines, columns)
     first = next((line for line in lines if line[1].strip() and not is_comment(line[1])), None)
     if first and (assumed := _assumed(first[1], columns)):
         return assumed
@@ -111,12 +111,12 @@ def _distinct(header: Header, source: Source) -> Header:
     return header
 
 
-def _with_separator_of_data(header: Header, lines: Sequence[tuple[int, str]]) -> Header:
+def _with_separator_of_data(header: Header, lines: Sequence[tuple[int, str]], columns: Columns) -> Header:
     """A header that was typed by hand, as for numpy.savetxt, may have another separator than its rows."""
     row = next((text for number, text in lines if number > header.line and is_data(text)), "")
     if len(split(row, header.separator) or ()) > 1:
         return header
-    return replace(header, separator=separator_for(row, len(header.names)) or header.separator)
+    return replace(header, separator=_separator_of_row(row, header.names, columns) or header.separator)
 
 
 def _assumed(first: str, columns: Columns) -> Header | None:
@@ -134,7 +134,7 @@ def _given(lines: Sequence[tuple[int, str]], names: Sequence[str], source: Sourc
     for number, text in lines:
         if not number or is_comment(text):
             continue
-        separator = separator_for(text, count)
+        separator = _separator_of_row(text, names, source.columns)
         numbers = sum(map(is_numeric, split(text, separator) or ())) if separator else 0
         if separator and (2 * numbers > (0 if source.columns.is_matrix else count) or is_data(text)):
             return _distinct(Header(number - 1, None, separator, *_named(names, source.columns)), source)
@@ -145,6 +145,18 @@ def _given(lines: Sequence[tuple[int, str]], names: Sequence[str], source: Sourc
                 f"{source.place(number)}: {quoted(text)} does not have the {count} columns {which}"
             )
     raise InputError(f"{source} has no row of numbers in the columns {quoted(','.join(names))}")
+
+
+def _separator_of_row(text: str, given: Sequence[str], columns: Columns) -> str | None:
+    """The one that gives a cell for each name, except perhaps for the values that do not exist."""
+    if separator := separator_for(text, len(given)):
+        return separator
+    names, _ = _named(given, columns)
+    for separator in SEPARATORS:
+        cells = split(text, separator) or []
+        if cuts_cleanly(cells) and len(cells) + len(columns.blanks(names, cells)) == len(names):
+            return separator
+    return None
 
 
 def _of_matrix(lines: Sequence[tuple[int, str]], source: Source) -> Header:

@@ -12,7 +12,7 @@ from refimpl.files.cells import SPACES, is_comment, looks_like_data, split
 from refimpl.files.columns import Columns
 from refimpl.files.formats import table_lines
 from refimpl.files.header import Header, find_header, units_in
-from refimpl.files.source import Source
+from refimpl.files.source import Source, unit_of
 from refimpl.files.write import PathLike
 from refimpl.numerics.errors import InputError, quoted
 
@@ -82,6 +82,12 @@ def open_table(source: Source) -> Iterator[Row]:
         else:
             expects_units = False
             yield reader.row(number, cells)
+    if reader.first_short_line and not reader.has_full_row:
+        raise InputError(
+            f"{source}: nothing could be checked; {unit_of(source.format)} {reader.first_short_line}: "
+            f"{len(header.names)} columns are named, but no row has as many cells; "
+            "name the columns that the rows do have with --columns"
+        )
 
 
 def _records(lines: Iterable[tuple[int, str]], header: Header) -> Iterator[tuple[int, list[str] | None]]:
@@ -109,19 +115,29 @@ class _RowReader:
     """Puts cells under their names, and remembers which decimal marks the file has used beyond doubt."""
 
     def __init__(self, header: Header, columns: Columns) -> None:
-        self.header, self.left_out = header, columns.left_out
+        self.header, self.columns = header, columns
         self.required = header.names if columns.is_matrix else columns.required
         self.wanted = [name for name in header.names if columns.name_of(name) == name]
+        self.values = {name for name in header.names if columns.holds_values(name)}
         self.marks: set[str] = set()
+        self.first_short_line, self.has_full_row = 0, False
+        """The first row that ends before a column of values, and whether any row reaches them all."""
 
     def row(self, line: int, texts: list[str] | None) -> Row:
         header = self.header
         if texts is None:
             return Row(line, {}, header.units, "a quotation mark is never closed")
         names: Sequence[str] = header.names
+        blanks = self.columns.blanks(names, texts) if len(texts) < len(names) else ()
         if header.separator == SPACES and len(texts) < len(names):
-            absent = [name for name in self.left_out(texts) if name in names][: len(names) - len(texts)]
+            optional = [name for name in (*blanks, *self.columns.left_out(texts)) if name in names]
+            absent = optional[: len(names) - len(texts)]
             names = [name for name in names if name not in absent]
+        unreached = [name for name in names[len(texts) :] if name not in blanks]
+        lacks_values = not self.values.isdisjoint(unreached)
+        if lacks_values and not self.first_short_line:
+            self.first_short_line = line
+        self.has_full_row |= not lacks_values and not blanks
         cells = dict.fromkeys(header.names, "") | dict(zip(names, texts, strict=False))
         cells.pop("", None)
         problem = ""
@@ -129,8 +145,10 @@ class _RowReader:
         if any(texts[len(names) :]) or (not names[-1] and len(texts) > len(names) and any(surplus)):
             hint = "; if it has decimal commas, separate cells by ';'" if header.separator == "," else ""
             problem = f"{len(texts)} cells {self._against(names)}{hint}"
-        elif lacking := [name for name in names[len(texts) :] if name in self.required]:
+        elif lacking := [name for name in unreached if name in self.required]:
             problem = f"{len(texts)} cells {self._against(header.names)}, none for {lacking[0]!r}"
+        elif lacks_values and header.separator == SPACES:
+            problem = f"{len(texts)} cells {self._against(header.names)}; write nan for a missing value"
         for name in self.wanted:
             text = cells[name]
             if text.startswith("="):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
@@ -15,10 +16,11 @@ from refimpl.audit.results.function_results import Totals
 from refimpl.audit.results.outcome import Outcome
 from refimpl.audit.results.summary import compared
 from refimpl.audit.results.verdict import Verdict
-from refimpl.files.write import PathLike, writable_folder, write_bytes
+from refimpl.files.write import PathLike, require_report_or_nothing, write_bytes
 from refimpl.report.check_maps import draw_maps, top_of_scale
 from refimpl.report.style import drawing
 
+_OPENING = re.compile(rb"<!doctype html>.*?<title>refimpl check: ", re.DOTALL)
 _OPEN, _LISTED = 6, 250  # rows of one cause: those in view, and those on the page
 _ROW_HEADINGS = ("row", "value and reference", "digits", "ulps", "error/scale", "condition", "diagnosis")
 _TERMS = {
@@ -30,12 +32,20 @@ _TERMS = {
 }
 
 
+def page_path(folder: PathLike) -> Path:
+    """Where the page goes. Raises `InputError` if it cannot be written there."""
+    path = Path(folder, "index.html")
+    require_report_or_nothing(path, _OPENING)
+    return path
+
+
 def write_page(verdict: Verdict, folder: PathLike) -> Path:
     """Write the `verdict` of `check` as index.html in `folder`, and return its path.
 
-    The folder is made if need be. Raises `InputError` if it cannot be written to.
+    The folder is made if need be. Raises `InputError` if it cannot be written to, or if it has an
+    index.html that is not an earlier report.
     """
-    path = writable_folder(folder) / "index.html"
+    path = page_path(folder)
     page = "\n".join(_page(verdict))
     write_bytes(path, page.encode(errors="replace"))  # a file name need not be valid Unicode
     return path

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import gmpy2
 
 from refimpl.audit.rows.notation import NOT_FINITE, parts_of
+from refimpl.gold.exports.conventions import without_gsl_factor
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.exact import Rational
-from refimpl.numerics.text import DOUBLE_DIGITS
+from refimpl.numerics.text import DOUBLE_DIGITS, bits_of, format_float
 
 ERROR = "error:"
 """Starts the line for a row on which the routine raised an exception."""
@@ -32,6 +33,7 @@ class Answer:
     digits: int
     """How many it was written with."""
     is_binary64: bool
+    """Whether it is a binary64, or the text of one with more digits than it needs."""
 
     @property
     def is_finite(self) -> bool:
@@ -45,6 +47,13 @@ class Answer:
     def number(self) -> Float:
         """At the working precision."""
         return gmpy2.mpc(gmpy2.mpfr(self.real), gmpy2.mpfr(self.imag)) if self.imag else gmpy2.mpfr(self.real)
+
+    def as_binary64(self) -> Answer:
+        """The very double that was printed, if it was printed with over 17 digits."""
+        if not (self.is_binary64 and self.is_finite and self.digits > DOUBLE_DIGITS):
+            return self
+        real, imag = (gmpy2.mpq(float(part)) for part in (self.real, self.imag))
+        return replace(self, real=real, imag=imag, digits=DOUBLE_DIGITS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +90,7 @@ def read_answer(text: str, in_binary64: bool) -> Answer:
         if digits and 0 < abs(nearest := float(text)) < math.inf:
             meant = nearest if in_binary64 and digits <= DOUBLE_DIGITS else Decimal(text)
             number = gmpy2.mpq(*meant.as_integer_ratio())
-            return Answer(text, number, 0, digits, in_binary64 and number == nearest)
+            return Answer(text, number, 0, digits, in_binary64 and _is_double(number, nearest, decimal))
     real, imag = parts_of(text := text or "nan")
     try:
         parts = _part(real, in_binary64), (0, 0, in_binary64) if imag is None else _part(imag, in_binary64)
@@ -91,6 +100,17 @@ def read_answer(text: str, in_binary64: bool) -> Answer:
         ) from None
     numbers, lengths, are_binary64 = zip(*parts, strict=True)
     return Answer(text, numbers[0], numbers[1], int(max(lengths)), all(are_binary64))
+
+
+def from_gsl(text: str) -> str:
+    """A value of one of GSL's radial functions, in our normalisation. Other text is left as it is."""
+    answer = read_reply(text, in_binary64=True)
+    if isinstance(answer, NoAnswer) or not answer.is_finite or answer.imag:
+        return text
+    if answer.is_binary64:
+        return repr(without_gsl_factor(float(answer.real)))
+    with working(bits_of(digits := max(answer.digits, DOUBLE_DIGITS) + 2)):
+        return format_float(answer.number / gmpy2.sqrt(gmpy2.const_pi() / 2), digits)
 
 
 def _part(text: str, in_binary64: bool) -> tuple[Rational | float, int, bool]:
@@ -107,4 +127,13 @@ def _part(text: str, in_binary64: bool) -> tuple[Rational | float, int, bool]:
         digits = max(math.ceil(significand.bit_length() * math.log10(2)), DOUBLE_DIGITS)
     if in_binary64 and decimal and digits <= DOUBLE_DIGITS and 0 < abs(nearest) < math.inf:
         number = gmpy2.mpq(nearest)
-    return number, digits, in_binary64 and number == nearest
+    return number, digits, in_binary64 and _is_double(number, nearest, decimal)
+
+
+def _is_double(number: Rational, nearest: float, decimal: re.Match[str] | None) -> bool:
+    """Whether printing the nearest double gives the number. Some printers pad 17 digits with zeros."""
+    if number == nearest or not (decimal and 0 < abs(nearest) < math.inf):
+        return bool(number == nearest)
+    digits = len((decimal[1] + decimal[2]).strip("0"))
+    printed = Decimal(f"{nearest:.{digits - 1}e}")
+    return bool(number == gmpy2.mpq(*printed.as_integer_ratio()))

@@ -9,20 +9,22 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from pathlib import Path
 from types import ModuleType
 from typing import TypeAlias
 
 from refimpl.audit.candidates import peers
-from refimpl.audit.candidates.answers import SKIP, NoAnswer, read_reply
+from refimpl.audit.candidates.answers import SKIP, NoAnswer, from_gsl, read_reply
 from refimpl.audit.candidates.keeper import require_process_groups
 from refimpl.audit.candidates.process import NOT_STARTED, Run, run_command
 from refimpl.audit.candidates.routine import RoutineRunner
-from refimpl.audit.rows.points import Point, as_float, as_line
+from refimpl.audit.rows.points import FunctionPoint, Point, as_float, as_line
 from refimpl.files.write import PathLike
+from refimpl.gold.exports.conventions import has_gsl_factor, scipy_takes_degrees
 from refimpl.numerics.errors import InputError, quoted
+from refimpl.numerics.exact import Exact, in_degrees
 
 Routine: TypeAlias = Callable[..., object]
 """routine(function, n, q, z, derivative), or routine(length, harmonics, degrees, limit, quantity)"""
@@ -40,8 +42,8 @@ class Candidate:
     """Whether it gets floats, and not decimal text."""
     answers_at_once: bool = True
     """Whether each line arrives before the next row is started."""
-    like_scipy: bool = False
-    """Whether it has SciPy's conventions."""
+    library: str = ""
+    """"SciPy" or "GSL", if it has the conventions of one of them."""
 
 
 def is_name(text: str) -> bool:
@@ -59,33 +61,54 @@ def is_name(text: str) -> bool:
 
 
 def candidate_of(
-    given: object, command: str | Sequence[PathLike] | None, in_binary64: bool
+    given: object, command: str | Sequence[PathLike] | None, in_binary64: bool, library: str = ""
 ) -> Candidate | Path:
-    """A path stands for a file of values."""
+    """A path stands for a file of values. A callable or a command has the conventions of `library`."""
     if (given is None) == (command is None):
         raise InputError("give one candidate: a file, scipy, gsl, a module, a callable or a command")
     if isinstance(given, os.PathLike) or (isinstance(given, str) and not is_name(given)):
         return Path(given)
     require_process_groups()
     if command is not None:
-        return _from_command(command, in_binary64)
+        return _in_conventions(library, _from_command(command, in_binary64))
     if isinstance(given, str):
-        return _from_name(given, in_binary64)
+        return _from_name(given, in_binary64, library)
     if isinstance(given, ModuleType):
         return _like_scipy(given.__name__, lambda: given)
     if callable(given):
-        return _from_loader(getattr(given, "__name__", type(given).__name__), lambda: given, in_binary64)
+        name = getattr(given, "__name__", type(given).__name__)
+        return _in_conventions(library, _from_loader(name, lambda: given, in_binary64))
     raise InputError(f"candidate = {quoted(given)} must be a file, a name such as 'scipy' or a callable")
 
 
-def _from_name(name: str, in_binary64: bool) -> Candidate:
+def _from_name(name: str, in_binary64: bool, library: str) -> Candidate:
     if name.lower() == "gsl":
         return Candidate(peers.gsl_name(), RoutineRunner(peers.gsl, True), True)
     if name.lower() == "scipy":
         return _like_scipy(peers.scipy_name(), partial(_imported, "scipy.special"))
     if name.endswith(".py") or ":" not in name:
         return _like_scipy(name, partial(_imported, name))
-    return _from_loader(name, partial(load_routine, *name.rsplit(":", 1)), in_binary64)
+    load = partial(load_routine, *name.rsplit(":", 1))
+    return _in_conventions(library, _from_loader(name, load, in_binary64))
+
+
+def _in_conventions(library: str, candidate: Candidate) -> Candidate:
+    """Send degrees where SciPy takes them, or remove GSL's factor from the answers."""
+
+    def run(points: Sequence[Point], timeout: float) -> Run:
+        result = candidate.run([_for_scipy(x) for x in points] if library == "SciPy" else points, timeout)
+        for i, point in enumerate(points[: len(result.lines)]):
+            if library == "GSL" and isinstance(point, FunctionPoint) and has_gsl_factor(point.record):
+                result.lines[i] = from_gsl(result.lines[i])
+        return result
+
+    return replace(candidate, run=run, library=library)
+
+
+def _for_scipy(point: Point) -> Point:
+    if isinstance(point, FunctionPoint) and scipy_takes_degrees(point.record) and isinstance(point.z, Exact):
+        return replace(point, z=in_degrees(point.z))
+    return point
 
 
 def _from_command(command: str | Sequence[PathLike], in_binary64: bool) -> Candidate:
@@ -123,7 +146,7 @@ def _is_message(line: str) -> bool:
 
 
 def _like_scipy(name: str, load: Callable[[], ModuleType]) -> Candidate:
-    return Candidate(name, RoutineRunner(lambda: peers.with_scipy_names(load()), True), True, like_scipy=True)
+    return Candidate(name, RoutineRunner(lambda: peers.with_scipy_names(load()), True), True, library="SciPy")
 
 
 def _from_loader(name: str, load: Callable[[], Routine], in_binary64: bool) -> Candidate:

@@ -11,7 +11,8 @@ from statistics import median_high
 from refimpl.audit.groups import evenly, grouped
 from refimpl.audit.measure import short
 from refimpl.audit.results.outcome import Finding, Outcome
-from refimpl.audit.rows.points import Point, mode_of
+from refimpl.audit.rows.points import FunctionPoint, Point, mode_of
+from refimpl.gold.exports.conventions import has_gsl_factor
 from refimpl.numerics.estimate import Float
 
 _NAMED = {
@@ -61,7 +62,11 @@ def named_factor(row: Ratio) -> Finding | None:
     for name, factor in _NAMED.items():
         if not row.ratio.imag and _agree(abs(row.ratio), factor, row.closeness):
             sign = "-" * (row.ratio < 0)
-            return _finding(sign + short(factor, 6) + ("" if name.isdigit() else f" = {sign}{name}"))
+            finding = _finding(sign + short(factor, 6) + ("" if name.isdigit() else f" = {sign}{name}"))
+            is_radial = isinstance(row.point, FunctionPoint) and has_gsl_factor(row.point.record)
+            if is_radial and sign + name == "sqrt(pi/2)":
+                return Finding("factor", f"{finding.text}, that of GSL; add --for gsl")
+            return finding
     return None
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from refimpl.audit.rows import names
+from refimpl.audit.rows.case import NOTHING
 from refimpl.files.columns import Columns
 from refimpl.files.source import INDEX
 from refimpl.mathieu.catalog import CATALOG
@@ -41,7 +42,7 @@ _INPUTS = {heading for headings in SYNONYMS.values() for heading in headings} - 
 _FUNCTION = r"""(?P<d>d_?)??(?:mathieu_?)?(?P<name>{})
     (?:[_\ ]?(?P<n>[0-9]+(?:\.[0-9]+)?)|\((?P<order>[0-9]+)\)|_?(?:nu|[mnrν]))?
     (?P<primes>'+|p|_?prime|_d|(?<=[0-9])d|_?deriv(?:ative)?|_slope)?
-    (?:\ ?\([mnqxzν, ]+\))?(?:/d[xz])?"""
+    (?:\ ?\((?:(?P<kind>[1-4]),)?[mnqxzν, ]+\))?(?:/d[xz])?"""
 _ARGUMENT = re.compile(r"(?:(n|q|z|m|x) ?= ?)?([+-]?[0-9.]+(?:e[+-]?[0-9]+)?(?:deg|°)?)")
 _PART = re.compile(r"(re|real|im|imag)(?:[_ (](.+?)\)?)?|(.+?)[_ .](re|real|im|imag)")
 _ZERO = re.compile(r"|[+-]?0(?:\.0*)?(?:e[+-]?0+)?", re.IGNORECASE)
@@ -86,9 +87,22 @@ class CheckColumns(Columns):
             return (*names.ANTENNA_COLUMNS, "value")
         return ()
 
+    def holds_values(self, name: str) -> bool:
+        return self.with_values and _is_result(name) and name not in SYNONYMS["slope"]
+
+    def blanks(self, headings: Sequence[str], cells: Sequence[str]) -> Sequence[str]:
+        row = dict(zip(headings, cells, strict=False))
+        order = next((row[heading] for heading in SYNONYMS["n"] if heading in row), "unknown")
+        return [x for x in headings if does_not_exist({"n": order} | (implied_by(x) or {}))]
+
     def left_out(self, cells: Sequence[str]) -> Sequence[str]:
         lacks_z = any(cell in CATALOG and not names.takes(cell, "z") for cell in map(str.lower, cells))
         return ("z", "x", "derivative", "deriv") if lacks_z else ("limit", "derivative", "deriv")
+
+
+def does_not_exist(cells: Mapping[str, str]) -> bool:
+    """Such as b_0, for which a wide table has a blank."""
+    return bool(names.least_order(cells.get("function", "")) and NOTHING.fullmatch(cells["n"]))
 
 
 def _is_result(heading: str) -> bool:
@@ -108,6 +122,10 @@ def implied_by(heading: str) -> dict[str, str] | None:
     if not (found := pattern.fullmatch(heading)):
         return None
     name, primes = ours[found["name"]], found["primes"] or ""
+    if found["kind"]:  # as in Mc_m(1,q,x)
+        if name not in ("mc", "ms"):
+            return None
+        name += found["kind"]
     cells = {names.name_column(name): name}
     if order := found["n"] or found["order"]:
         cells["harmonics" if name in names.QUANTITIES else "n"] = order

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 
+from refimpl.audit.candidates.answers import from_gsl
 from refimpl.audit.rows import names
 from refimpl.audit.rows.case import NOTHING, Case
 from refimpl.audit.rows.domain import flag_of
-from refimpl.audit.rows.headings import SYNONYMS, implied_by, with_parts_joined
+from refimpl.audit.rows.headings import SYNONYMS, does_not_exist, implied_by, with_parts_joined
 from refimpl.audit.rows.notation import parts_of
 from refimpl.files.read import Row
 from refimpl.files.source import INDEX
-from refimpl.gold.exports.conventions import GSL_PREFIX, scipy_takes_degrees, without_gsl_factor
+from refimpl.gold.exports.conventions import GSL_PREFIX, has_gsl_factor, scipy_takes_degrees
 from refimpl.mathieu.catalog import CATALOG, A
 from refimpl.numerics.errors import InputError, quoted
 
@@ -29,7 +29,9 @@ _OF_GOLD_TABLES = {"double", "from_midpoint"}
 class Layout:
     """Which columns hold inputs, which hold values, and what the options supply."""
 
-    def __init__(self, first_rows: Sequence[Row], supplied: Mapping[str, str], with_values: bool) -> None:
+    def __init__(
+        self, first_rows: Sequence[Row], supplied: Mapping[str, str], with_values: bool, library: str
+    ) -> None:
         first = [with_parts_joined(row.cells) for row in first_rows]
         unused = list(first[0])
         if "zero_of" in unused:
@@ -57,7 +59,8 @@ class Layout:
         self._explained = {"_", *(_OF_GOLD_TABLES if "status" in unused else ())}
         self._notes: dict[str, None] = {}
         self._scipy_names = {scipy: name for name, scipy in names.scipy_names().items()}
-        self.has_scipy_names = False
+        self._chosen_library = self.library = library
+        """The user's choice, and that or else the library whose names the rows so far have had."""
         self._require_inputs([row[INDEX] for row in first] if INDEX in unused else [])
 
     @property
@@ -72,8 +75,9 @@ class Layout:
         cells = with_parts_joined(row.cells)
         inputs = self._supplied | {column: cells[source] for column, source in self._sources.items()}
         inputs |= {column: cells[source] for column, source in self._extras.items() if cells[source]}
-        library = self._translate_name(inputs)
-        self._apply_units(inputs, row.units, library)
+        named = self._translate_name(inputs)
+        library = self._chosen_library or named
+        self.library = self.library or library
         for limit in names.LIMITS if self._is_antenna else ():
             if not NOTHING.fullmatch(bound := inputs.pop(limit, "")):
                 inputs["limit"] = f"{inputs.get('limit', '')}{limit}={bound}"
@@ -81,24 +85,32 @@ class Layout:
         if self._with_values:
             self._unread.update(heading for heading in self._others if _FLOAT.fullmatch(cells[heading]))
         for heading, implied in (self._results or {"": {}}).items():
-            case, value = self._in_our_columns(inputs | implied), cells.get(heading, "")
+            case, value = inputs | implied, cells.get(heading, "")
+            is_z_in_file = "z" in self._sources or "z" in implied  # an option gives it in radians
+            self._apply_units(case, row.units, library if is_z_in_file else "")
+            case = self._in_our_columns(case)
             function = case.get("function", "")
             for column in ("z", "derivative") if function else ():
                 is_for_all = "function" in implied or column not in self._sources  # and not this row's own
                 if is_for_all and not names.takes(function, column):
                     case[column] = ""
-            if library == "GSL" and function.startswith("m"):
+            is_blank = implied and NOTHING.fullmatch(value) and does_not_exist(case)
+            slope = cells[self._slope] if self._slope else ""
+            if (
+                library == "GSL"
+                and self._with_values
+                and function in CATALOG
+                and has_gsl_factor(CATALOG[function])
+            ):
                 self._notes[_GSL_NOTE] = None
-                with suppress(ValueError):
-                    value = repr(without_gsl_factor(float(value)))
-            is_blank = implied and NOTHING.fullmatch(value) and _does_not_exist(case)
+                value, slope = from_gsl(value), from_gsl(slope)
             if not is_blank and (heading or not self._slope):
                 yield Case.of(others | case | {"value": value}, row.line)
             if self._slope and not is_blank and names.takes(function, "derivative"):
                 times = case.get("derivative") or "0"
                 higher = str(int(times) + 1) if times.isdecimal() and len(times) < 9 else times
-                yield Case.of(others | case | {"derivative": higher, "value": cells[self._slope]}, row.line)
-            elif self._slope and not implied and _FRACTION.fullmatch(cells[self._slope]):
+                yield Case.of(others | case | {"derivative": higher, "value": slope}, row.line)
+            elif self._slope and not implied and _FRACTION.fullmatch(slope):
                 self._unread.add(self._slope)
 
     def _in_our_columns(self, cells: dict[str, str]) -> dict[str, str]:
@@ -172,17 +184,18 @@ class Layout:
         if not name:
             return ""
         if name in self._scipy_names:
-            inputs["function"], self.has_scipy_names = self._scipy_names[name], True
+            inputs["function"] = self._scipy_names[name]
             return "SciPy"
         inputs["function"] = name.removeprefix(GSL_PREFIX)
         return "GSL" if name.startswith(GSL_PREFIX) else ""
 
     def _apply_units(self, inputs: dict[str, str], units: Mapping[str, str], library: str) -> None:
         """An angle in a column of degrees gets the ending deg."""
-        by_scipy = library == "SciPy" and scipy_takes_degrees(CATALOG[inputs["function"]])
+        record = CATALOG.get(inputs.get("function", ""))
+        by_scipy = library == "SciPy" and record is not None and scipy_takes_degrees(record)
         for column in ("z", "degrees"):
             heading, text = self._sources.get(column, ""), inputs.get(column, "")
-            unit = units.get(heading, "deg" if heading == "degrees" or (heading and by_scipy) else "")
+            unit = units.get(heading, "deg" if heading == "degrees" or by_scipy else "")
             if column == "degrees" and unit.startswith("rad"):
                 raise InputError(f"the column {quoted(heading)} is in radians; give the direction in degrees")
             if column == "z" and unit.startswith(("deg", "°")) and text[-1:] in tuple("0123456789."):
@@ -203,8 +216,3 @@ def _holds_slopes(heading: str | None, rows: Sequence[Mapping[str, str]]) -> boo
     """Whether a column `derivative` is full of fractions. One or two among many orders are mistakes."""
     cells = [row[heading] for row in rows if row[heading]] if heading else []
     return 3 * sum(bool(_FRACTION.fullmatch(cell)) for cell in cells) >= len(cells) > 0
-
-
-def _does_not_exist(cells: Mapping[str, str]) -> bool:
-    """Such as b_0, for which a wide table has a blank."""
-    return bool(names.least_order(cells.get("function", "")) and NOTHING.fullmatch(cells["n"]))

@@ -56,9 +56,8 @@ def matrix_rows(source: Source, axes: Sequence[str], domain: Domain, most: int) 
     across = _steps(source, domain, axes[1], len(lines[0][1]), "column")
     for first, (line, values) in zip(down, lines, strict=True):
         for second, value in zip(across, values, strict=True):
-            yield Row(
-                line, {name_column(function): function, axes[0]: first, axes[1]: second, "value": value}, {}
-            )
+            cells = {name_column(function): function, axes[0]: first, axes[1]: second, "value": value}
+            yield Row(line, cells, {"z": "rad"})
 
 
 def _is_margin(column: list[str], source: Source) -> bool:

@@ -32,12 +32,17 @@ class Rows:
     unchecked: list[Unchecked] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     format: Format = "text"
-    like_scipy: bool = False
-    """Whether the table has SciPy's conventions."""
+    library: str = ""
+    """The library whose conventions the table has, if that is known."""
 
 
 def read_rows(
-    path: Path, domain: Domain, with_values: bool, columns: Sequence[str] = (), matrix: Sequence[str] = ()
+    path: Path,
+    domain: Domain,
+    with_values: bool,
+    columns: Sequence[str] = (),
+    matrix: Sequence[str] = (),
+    library: str = "",
 ) -> Rows:
     """The rows within the domain. `columns` takes the place of the file's header, and so does `matrix`."""
     source = Source(path, MatrixColumns() if matrix else CheckColumns(given=columns, with_values=with_values))
@@ -50,7 +55,7 @@ def read_rows(
         source.format, tables = "Parquet", [_xsref_rows(path, with_values)]
     else:
         tables = [open_table(source)]
-    rows = Rows(notes=source.notes)
+    rows = Rows(notes=source.notes, library=library)
     cases = (case for table in tables for case in _table_cases(table, source, domain, with_values, rows))
     for count, case in enumerate(cases, 1):
         if count + len(rows.unchecked) > MAX_ROWS:
@@ -77,13 +82,13 @@ def _table_cases(
     if not (first := list(islice(good, _FIRST_ROWS))):
         return
     try:
-        layout = Layout(first, domain.supplied(), with_values)
+        layout = Layout(first, domain.supplied(), with_values, rows.library)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     for row in chain(first, good):
         yield from layout.cases(row)
     rows.notes += layout.notes
-    rows.like_scipy = layout.has_scipy_names
+    rows.library = layout.library
 
 
 def _spec_tables(path: Path, with_values: bool) -> Iterator[Iterator[Row]]:
@@ -96,7 +101,7 @@ def _spec_tables(path: Path, with_values: bool) -> Iterator[Iterator[Row]]:
     if spec.rows > MAX_ROWS:
         raise LimitError(f"{path} has {spec.rows:,} rows, and the limit is {MAX_ROWS:,}; check it in parts")
     for _, cases in groupby(spec.cases(), lambda case: case.layout):
-        yield (Row(0, case.cells, {}) for case in cases)
+        yield (Row(0, case.cells, {"z": "rad"}) for case in cases)
 
 
 def _xsref_rows(path: Path, with_values: bool) -> Iterator[Row]:

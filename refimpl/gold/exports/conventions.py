@@ -34,6 +34,11 @@ def gsl_routine(function: Function) -> str:
     return GSL_PREFIX + (function.name[:2].title() if function.kind else function.name)
 
 
+def has_gsl_factor(function: Function) -> bool:
+    """For Mc and Ms of the two kinds that GSL has."""
+    return bool(function.scipy and function.kind)
+
+
 def without_gsl_factor(value: float) -> float:
     """GSL's radial functions are √(π/2) times ours. The quotient is rounded once."""
     with working(128):
