@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import gmpy2
 from mpmath import mp
 
+from refimpl.antenna.beam.cells import midpoint_rule
 from refimpl.antenna.formulas import decibels, require_h_plane
 from refimpl.antenna.geometry import Geometry
+from refimpl.antenna.matrices import to_ball, to_estimate
 from refimpl.antenna.readout import USUAL_LOSS
-from refimpl.numerics.algorithms.quadrature import adapted_rule
-from refimpl.numerics.estimate import Estimate, Float, working_bits
+from refimpl.numerics.estimate import Estimate, working_bits
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import Figure, refine
 from refimpl.numerics.types import Value
+from refimpl.proof.balls import ball_precision
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Uniform:
     def taylor_ratio(self) -> Value:
         """Taylor's ratio. H-plane only."""
         require_h_plane(self.aperture._basis, "ratio")
-        return self._figure(lambda: Estimate.pi() / (2 * self.aperture.h.estimate() * self._integral(1)))
+        return self._figure(lambda: 1 / self._visible_share())
 
     @property
     def reactive(self) -> Value:
@@ -77,18 +77,24 @@ class Uniform:
         return Estimate.pi() / (16 * self.aperture.q.estimate() * self._power())
 
     def _power(self) -> Estimate:
-        return self._integral(2 if self.aperture.plane == "H" else 0)
+        """∫₀^π S² dφ, with sin² φ in the H-plane. S² is a weighted mean of e^(iy cos φ) over |y| ≤ 4h."""
+        nodes, aliasing = midpoint_rule(4 * float(self.aperture.h))
+        with ball_precision(working_bits()):
+            h, steering = to_ball(self.aperture.h.estimate()), to_ball(self.direction.cos_sin()[0])
+            total = 0 * h
+            for cos, sin in nodes:
+                obliquity = to_ball(sin) if self.aperture.plane == "H" else 1
+                pattern = (2 * h * (to_ball(cos) - steering)).sinc() * obliquity
+                total += pattern * pattern
+            return Estimate.pi() * to_estimate(total / len(nodes)).widened(aliasing)
 
-    def _integral(self, sines: int) -> Estimate:
-        """∫₀^π S²·sin^sines φ dφ."""
-        h, cos = self.aperture.h.estimate(), self.direction.cos_sin()[0]
-
-        def integrand(phi: Float) -> list[Float]:
-            phase = 2 * h.value * (gmpy2.cos(phi) - cos.value)
-            return [(gmpy2.sin(phase) / phase if phase else gmpy2.mpfr(1)) ** 2 * gmpy2.sin(phi) ** sines]
-
-        integral = adapted_rule(integrand, gmpy2.mpfr(0), gmpy2.const_pi(), "the uniform pattern").integral(0)
-        return integral.widened(max(h.size, 0) + math.log2(64) - working_bits())  # the rounding of the phase
+    def _visible_share(self) -> Estimate:
+        """∫ S² du over |u| < 1, divided by the same over all u, from ∫ sinc² x dx = Si(2x) − x·sinc² x."""
+        with ball_precision(working_bits()):
+            h, steering = to_ball(self.aperture.h.estimate()), to_ball(self.direction.cos_sin()[0])
+            ends = 2 * h * (1 - steering), 2 * h * (1 + steering)
+            right, left = ((2 * x).si() - x * x.sinc() * x.sinc() for x in ends)
+            return to_estimate(right + left) / Estimate.pi()
 
     def _figure(self, compute: Callable[[], Estimate]) -> Value:
         what = Figure("the uniform aperture", length=self.aperture.length, direction=self.direction)
