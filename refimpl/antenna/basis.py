@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from operator import mul
@@ -17,15 +17,20 @@ import gmpy2
 
 from refimpl.mathieu.modes.family import Family, family_of
 from refimpl.mathieu.modes.mode import Mode
+from refimpl.mathieu.modes.recurrence import rows_needed
 from refimpl.mathieu.modes.solve import estimated_rows, solve
 from refimpl.mathieu.series.angular import fourier_sum
 from refimpl.mathieu.series.radial import radial
 from refimpl.numerics import cache
+from refimpl.numerics.errors import LimitError
 from refimpl.numerics.estimate import LOG2_E, Estimate, log_add, working, working_bits
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.target import target_bits
 
 _PRODUCTS_PER_ROW = 60  # to solve a mode and sum over it, a few times over if the cache cannot hold them all
+_DEEP_BITS = 5000  # below this cancellation, only the general cost limit applies to the harmonics
+_MAX_CANCELLED_WORK = 3e10  # products of 64 bits, which take about 20 seconds
 
 
 @dataclass(frozen=True)
@@ -45,11 +50,23 @@ class Basis:
         return family_of(self.is_sine, index + self.is_sine)
 
     def mode(self, index: int) -> Mode:
-        return solve(self.is_sine, index + self.is_sine, self.q)
+        """The harmonic's mode. If it was cached at a far higher precision, its surplus rows are cut off."""
+        mode, bits = solve(self.is_sine, index + self.is_sine, self.q), working_bits()
+        if mode.bits < 2 * bits:
+            return mode
+        rows = rows_needed(mode.family.first_harmonic, mode.peak, float(mode.value.value), self.q.size, bits)
+        return replace(mode, coefficients=mode.coefficients[:rows])
 
     def values(self, count: int, angle: Exact) -> list[Estimate]:
-        """The first `count` harmonics at this angle."""
-        return self._sequence(angle, count, lambda index: fourier_sum(self.mode(index), angle))
+        """The first `count` harmonics at this angle.
+
+        The bits that cancel in all of them are added here, so that no other step of a figure pays for them.
+        """
+        bits = working_bits()
+        if lost := self.cancellation_hint(count, angle):
+            bits = 128 * math.ceil((bits + lost) / 128)  # few precisions share the cache
+        with working(bits):
+            return self._sequence(angle, count, lambda index: fourier_sum(self.mode(index), angle))
 
     def weights(self, count: int) -> list[Estimate]:
         """The first `count` of `weight`."""
@@ -90,6 +107,9 @@ class Basis:
         error = -bits if error is None else error
         if (size := self.reactive_size(index)) < error:
             return Estimate(gmpy2.mpfr(0), size)
+        if size < -_DEEP_BITS:
+            what = f"the reactive power of harmonic {index + 1:,} on {float(self.length):.6g} wavelengths"
+            require_mild_cancellation(what, _PRODUCTS_PER_ROW * self.rows(index + 1, -size), -size)
         with working(bits + 64 * math.ceil(max(-error - bits, 0) / 64)):  # few precisions share the cache
             return Estimate.pi() / 2 * abs(self.weight(index) * radial(self.mode(index), 2, ZERO, 1))
 
@@ -104,7 +124,8 @@ class Basis:
         """
         if not self.is_sine or index > 2 * float(self.length) - 4:
             return math.inf
-        mode, q = self.mode(index), float(self.q)
+        with working(min(working_bits(), 128)):  # a bound needs no more, however many the figure needs
+            mode, q = self.mode(index), float(self.q)
         p = 2 * q * (1 - 2**-48) - float(mode.value.value) - 2**mode.value.error
         if p < 1:
             return math.inf
@@ -130,14 +151,17 @@ class Basis:
 
     def require_affordable(self, count: int, bits: float) -> None:
         rows = self.rows(count, bits)
-        what = f"{count:,} harmonics of {float(self.length):.6g} wavelengths at {bits:,.0f} bits"
+        what = f"{count:,} harmonics of {float(self.length):.6g} wavelengths"
         require_affordable(
-            what,
+            f"{what} at {bits:,.0f} bits",
             products=_PRODUCTS_PER_ROW * count * rows,
             numbers=20 * rows,
             bits=bits,
             less="fewer harmonics or digits",
         )
+        lost = bits - 2 * target_bits()
+        if lost > _DEEP_BITS and count < float(self.h):
+            require_mild_cancellation(what, _PRODUCTS_PER_ROW * count * self.rows(count, lost), lost)
 
     def _sequence(self, name: Hashable, count: int, term: Callable[[int], Estimate]) -> list[Estimate]:
         """term(0), term(1), ..., shared by all numbers of harmonics and by precisions up to this one."""
@@ -148,3 +172,15 @@ class Basis:
             terms = terms + [term(index) for index in range(len(terms), count)]
             cache.keep_to((self, name), terms, numbers=2 * count, bits=bits)
         return terms[:count]
+
+
+def require_mild_cancellation(what: str, products: float, lost_bits: float, remedy: str = "") -> None:
+    """Refuse work that is slow only because it resolves exponentially small values.
+
+    Few harmonics on a wide aperture have such values everywhere but near broadside.
+    """
+    if products * (lost_bits / 64) ** 1.6 > _MAX_CANCELLED_WORK:
+        raise LimitError(
+            f"{what} would lose about {lost_bits:,.0f} bits to cancellation, which takes too long; "
+            f"use {remedy}a shorter aperture, or about two harmonics for each wavelength"
+        )

@@ -102,11 +102,13 @@ class Readout:
         """About how many bits a figure loses. Only speed depends on it.
 
         The bounds of the solver under a ratio limit give away as many again as usual. And the harmonics'
-        values at `direction` cancel, the first one's most. That matters only if `each_harmonic` must have all
-        its digits; in a sum, the last one decides. Steps of 32 bits let the figures share their work.
+        values at `direction` cancel, the first one's most. `Basis.values` allows for the last one, which
+        decides a sum, so the rest matters only if `each_harmonic` must have all its digits. Steps of 32 bits
+        let the figures share their work.
         """
         in_solver = USUAL_LOSS if self._limit and self._limit[0] == "ratio" else 0
-        if self.direction is None:
+        if self.direction is None or not each_harmonic:
             return USUAL_LOSS + in_solver
-        lost = self._formulas.basis.cancellation_hint(1 if each_harmonic else self.harmonics, self.direction)
+        hint = self._formulas.basis.cancellation_hint
+        lost = hint(1, self.direction) - hint(self.harmonics, self.direction)
         return USUAL_LOSS + max(in_solver, 32 * math.ceil(lost / 32 - 1 / 4))

@@ -6,10 +6,12 @@ import math
 
 import gmpy2
 
+from refimpl.antenna.basis import require_mild_cancellation
 from refimpl.antenna.beam.stepped import cell_centres
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.readout import MAX_SAMPLES
 from refimpl.antenna.vectors import is_zero, unknown
+from refimpl.mathieu.series.cancellation_hint import cancellation_hint
 from refimpl.numerics import parse
 from refimpl.numerics.estimate import Estimate, log_add, magnitude, working_bits
 from refimpl.numerics.exact import Exact
@@ -27,6 +29,16 @@ def grid_steps(excitation: Excitation, points: Real | None = None) -> int:
         return parse.integer(points, "points", 3, MAX_SAMPLES) - 1
     lobes = max(excitation.harmonics, 2 * float(excitation.aperture.h))
     return next((steps for steps in _STEPS if steps >= _STEPS_PER_LOBE * lobes), _STEPS[-1])
+
+
+def sampling_loss(excitation: Excitation, steps: int) -> float:
+    """About how many bits the smallest samples lose. Refuse them at once if that makes them too slow."""
+    basis, count = excitation._formulas.basis, excitation.harmonics
+    first_angle = Exact(gmpy2.mpq(int(basis.is_sine), steps), 1)  # an H-plane sample at 0 is exact
+    lost = cancellation_hint(basis.is_sine, count - 1 + basis.is_sine, basis.q, first_angle)
+    require_mild_cancellation(f"{steps + 1:,} samples", _products(steps, lost), lost, "fewer points, ")
+    basis.require_affordable(count, target_bits() + lost)
+    return lost
 
 
 def pattern_rows(excitation: Excitation, steps: int) -> list[list[Estimate]]:
@@ -65,11 +77,16 @@ def cell_rows(excitation: Excitation, cells: int) -> list[list[Estimate]]:
     return [_polar(excitation, excitation._formulas.field_at(eta)) for eta in cell_centres(cells)]
 
 
-def _require_affordable(steps: int) -> None:
+def _products(steps: int, bits: float) -> float:
     """A transform, and for each point an arctangent and a logarithm, which take about √bits products."""
+    return steps * (20 * math.log2(steps) + 10 * math.sqrt(bits))
+
+
+def _require_affordable(steps: int) -> None:
     bits = working_bits()
-    products = steps * (20 * math.log2(steps) + 10 * math.sqrt(bits))
-    require_affordable(f"{steps + 1:,} samples", products=products, numbers=20 * steps, bits=bits)
+    require_affordable(
+        f"{steps + 1:,} samples", products=_products(steps, bits), numbers=20 * steps, bits=bits
+    )
 
 
 def _polar(excitation: Excitation, parts: list[Estimate]) -> list[Estimate]:

@@ -73,7 +73,8 @@ class Cost:
         if self.quantity != "ratio":
             return require_feasible(self._least_entry, harmonics, self.quantity, limit)
         with working(64):  # one harmonic meets most limits
-            if is_surely_positive(limit.estimate() - Cost(self.basis, 1, "ratio").least()):
+            first_harmonic = Formulas(self.basis, 1, lambda: [[Estimate.of(1)]])
+            if is_surely_positive(limit.estimate() - first_harmonic.ratio()):
                 return None
         if self.count * self.basis.rows(self.count, 128) > _FEW_TERMS:
             from refimpl.antenna.limits.least_ratio import least_ratio_in_floats
