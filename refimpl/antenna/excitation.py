@@ -85,6 +85,25 @@ class Excitation(Readout):
         return self._figure("the peak field", self._formulas.peak_field)
 
     @property
+    def peak_angle(self) -> Value:
+        """The angle, in radians, at which the pattern peaks. Of two mirrored peaks it is the smaller angle.
+
+        It need not be `direction`, even for an optimum, which maximises D there over all excitations.
+        """
+        from refimpl.antenna.beam.measures import peak_angle
+
+        return self._figure("the peak's angle", lambda: peak_angle(self._formulas))
+
+    @property
+    def peak_angle_degrees(self) -> Value:
+        """The angle at which the pattern peaks, in degrees."""
+        from refimpl.antenna.beam.measures import peak_angle
+
+        return self._figure(
+            "the peak's angle in degrees", lambda: peak_angle(self._formulas) * 180 / Estimate.pi()
+        )
+
+    @property
     def beam_edges(self) -> list[Value]:
         """The two angles, in radians, between which the main beam is above half power."""
         from refimpl.antenna.beam.measures import beam_edges

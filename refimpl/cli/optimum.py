@@ -42,8 +42,8 @@ def command(
 ) -> None:
     """Find the excitation of highest directivity.
 
-    The length or the angle may be a range, like 30..90. The result is then a table with a row for each
-    design, which --out writes as optimum.csv.
+    The length, the angle and the harmonics may each be a range, like 30..90. The result is then a table with
+    a row for each design, which --out writes as optimum.csv.
 
     Example: refimpl optimum --length 10.58 --angle 45 --harmonics 25 --max-ratio 5 --plot best.png
     """
@@ -53,12 +53,18 @@ def command(
     from refimpl.report.antenna_text import uniform_shut_out
 
     limits = max_loss, max_ratio, max_reactive
-    if range_ends(length, "--length", "2..10") or range_ends(angle, "--angle", "30..90"):
+    if (
+        range_ends(length, "--length", "2..10")
+        or range_ends(angle, "--angle", "30..90")
+        or range_ends(harmonics, "--harmonics", "10..30")
+    ):
         from refimpl.report.antenna_sweep import Sweep
 
         return _show_table(Sweep(length, frequency, angle, step, harmonics, plane, limits), **output)
     if step is not None:
-        raise InputError(f"--step {step} is the step of a range; give --length or --angle like 30..90")
+        raise InputError(
+            f"--step {step} is the step of a range; give --length, --angle or --harmonics like 30..90"
+        )
     aperture, direction = Aperture(length, plane, frequency), parse.angle_in_degrees(angle, "--angle")
     shared.show(aperture.optimum(harmonics, direction, *limits), **output)
     limit = one_limit(loss=max_loss, ratio=max_ratio)  # a uniform field meets no limit on reactive power
@@ -80,7 +86,7 @@ def _show_table(
 
     if plot is not None or points is not None:
         raise InputError(
-            f"{'--plot' if plot else '--points'} shows one design; give one length and one angle"
+            f"{'--plot' if plot else '--points'} shows one design; give single values, and no range"
         )
     shared.require_writable(out, None)
     with progress_bar("optimum", "design") as progress:

@@ -1,4 +1,4 @@
-"""The optimum over a range of lengths or of angles, as a table."""
+"""The optimum over a range of lengths, angles or numbers of harmonics, as a table."""
 
 from __future__ import annotations
 
@@ -10,12 +10,19 @@ from dataclasses import dataclass
 import gmpy2
 
 from refimpl.antenna.aperture import Aperture
-from refimpl.antenna.arguments import half_space_angle, in_wavelengths, wavelength_at, with_unit_of
+from refimpl.antenna.arguments import (
+    half_space_angle,
+    harmonic_count,
+    in_wavelengths,
+    wavelength_at,
+    with_unit_of,
+)
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.geometry import Plane
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, LimitError, quoted
 from refimpl.numerics.exact import Exact, Rational, in_degrees, product
+from refimpl.numerics.limits import MAX_ORDER
 from refimpl.numerics.ranges import range_ends
 from refimpl.report.antenna_text import exact_decimal, figures
 
@@ -26,7 +33,7 @@ _USUAL_STEPS = 12  # at most
 
 @dataclass(frozen=True)
 class Sweep:
-    """The arguments of `refimpl optimum`, as they were typed. The length or the angle is a range, or both."""
+    """The arguments of `refimpl optimum`, as they were typed. At least one of them is a range."""
 
     length: str
     frequency: str | None
@@ -44,34 +51,39 @@ class Sweep:
         progress: Callable[[int, int], None],
     ) -> list[dict[str, str | None]]:
         """A row for each design. One that does not exist has no figures, and `warn` is told why."""
-        designs = list(itertools.product(self._apertures(), self._angles()))
-        names = _COLUMNS if cells is None else (*_COLUMNS, "stepped_directivity")
+        if self.step is not None and sum(".." in x for x in (self.length, self.angle, self.harmonics)) > 1:
+            raise InputError("--step needs a single range; give only one range, or leave it out")
+        designs = list(itertools.product(self._apertures(), self._angles(), self._counts()))
+        stepped = () if cells is None else ("stepped_directivity",)
+        names = (*_COLUMNS, *stepped, "peak_angle_degrees")
         optima = [self._optimum(*design) for design in designs]  # all are judged before any is computed
         refusals = [best for best in optima if isinstance(best, InputError)]
         if len(refusals) == len(designs):
             raise refusals[0]
         rows: list[dict[str, str | None]] = []
-        for (aperture, angle), best in zip(designs, optima, strict=True):
+        for (aperture, angle, count), best in zip(designs, optima, strict=True):
             place, notes = _place(aperture, angle, digits), []
+            where = f"at {place['length']} wavelengths and {place['angle_deg']}°"
+            if ".." in self.harmonics:
+                place["harmonics"] = str(count)
+                where += f" with n = {count}"
             if isinstance(best, InputError):
                 notes.append(str(best))
                 rows.append(place | dict.fromkeys(names))
             else:
                 rows.append(place | figures(best, names, digits, notes.append, cells))
             for note in notes:
-                warn(f"at {place['length']} wavelengths and {place['angle_deg']}°, {note}")
+                warn(f"{where}, {note}")
             progress(len(rows), len(designs))
         return rows
 
-    def _optimum(self, aperture: Aperture, angle: Exact) -> Excitation | InputError:
+    def _optimum(self, aperture: Aperture, angle: Exact, count: int) -> Excitation | InputError:
         try:
-            return aperture.optimum(self.harmonics, angle, *self.limits)
+            return aperture.optimum(count, angle, *self.limits)
         except InputError as error:
             return error
 
     def _apertures(self) -> list[Aperture]:
-        if self.step is not None and ".." in self.length and ".." in self.angle:
-            raise InputError("--step needs a single range; give one length or one angle, or leave it out")
         wavelength = wavelength_at(self.frequency)
 
         def read(text: str, name: str) -> Exact:
@@ -87,7 +99,19 @@ class Sweep:
         angles = self._values(self.angle, "--angle", read, parse.deg(1))
         return [half_space_angle(angle, "--angle") for angle in angles]
 
-    def _values(self, given: str, name: str, read: Callable[[str, str], Exact], unit: Exact) -> list[Exact]:
+    def _counts(self) -> list[int]:
+        def read(text: str, name: str) -> Exact:
+            count = (
+                parse.integer(text, name, -MAX_ORDER, MAX_ORDER) if name == "--step" else harmonic_count(text)
+            )
+            return Exact(gmpy2.mpq(count))
+
+        counts = self._values(self.harmonics, "--harmonics", read, Exact(gmpy2.mpq(1)), is_integer=True)
+        return [int(count.ratio) for count in counts]
+
+    def _values(
+        self, given: str, name: str, read: Callable[[str, str], Exact], unit: Exact, is_integer: bool = False
+    ) -> list[Exact]:
         """One value, or those from the first end of a range in even steps, and its last end."""
         if not (ends := range_ends(given, name)):
             return [read(given, name)]
@@ -105,6 +129,8 @@ class Sweep:
         size = _round_step(abs(span) / scale) * scale if step is None else abs(step.ratio)
         if not size:
             raise InputError("--step must not be 0")
+        if is_integer:
+            size = gmpy2.mpq(math.ceil(size))
         if (count := math.ceil(abs(span) / size)) >= _MOST_ROWS:
             raise LimitError(f"{name} = {quoted(given)} has over {_MOST_ROWS:,} values; use a larger --step")
         return [*(Exact(first.ratio + gmpy2.sign(span) * i * size, power) for i in range(count)), last]

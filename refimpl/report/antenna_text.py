@@ -16,7 +16,14 @@ from refimpl.antenna.beam.stepped import cell_centres
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.formulas import UndefinedError
 from refimpl.antenna.limits.tradeoff import Design
-from refimpl.antenna.samples import cell_rows, field_angles, field_rows, grid_steps, pattern_rows
+from refimpl.antenna.samples import (
+    cell_rows,
+    field_angles,
+    field_rows,
+    grid_steps,
+    pattern_rows,
+    sampling_loss,
+)
 from refimpl.antenna.synthesis.projection import Synthesis
 from refimpl.antenna.uniform import Uniform
 from refimpl.files.write import PathLike, writable_folder, write_csv
@@ -39,6 +46,7 @@ LABELS = {
     "loss": "loss",
     "ratio": "superdirectivity ratio",
     "peak_field": "peak field",
+    "peak_angle_degrees": "beam peaks at, degrees",
     "beamwidth_degrees": "beamwidth, degrees",
     "sidelobe_db": "highest sidelobe, dB",
     "tolerance": "field error costing 1 dB",
@@ -54,7 +62,7 @@ inside which the field keeps its exact shape; for cells of constant field, use -
 The net reactive power is over the radiated power. It is not a Q, and gives no bandwidth.
 """
 _OF_SYNTHESIS = ("error", "scale")
-_OF_THE_BEAM = ("beamwidth_degrees", "sidelobe_db", "cell_tolerance", "tolerance")
+_OF_THE_BEAM = ("peak_angle_degrees", "beamwidth_degrees", "sidelobe_db", "cell_tolerance", "tolerance")
 _MAY_BE_LEFT_OUT = (*_OF_THE_BEAM, "thin_slot_dbi", "taylor_ratio", "reactive")
 _WIDE = 200  # wavelengths, past which the cells' tolerance is slow however few the harmonics are
 _PLACE_DIGITS = 12
@@ -182,6 +190,7 @@ def write_samples(
         If the folder cannot be written.
     """
     folder, steps, aperture = writable_folder(folder), grid_steps(excitation, points), excitation.aperture
+    lost = excitation._expected_loss() + sampling_loss(excitation, steps)
 
     def texts(what: str, rows: Callable[[Excitation, int], list[list[Estimate]]], count: int) -> list[str]:
         def estimates() -> list[Estimate]:
@@ -190,7 +199,7 @@ def write_samples(
         if isinstance(excitation, Synthesis) and excitation._projection.is_sampled:
             # A noisy value comes without its error, and only `decimals` allows for that beside a tie.
             return decimals(lambda: excitation._rounded(what, estimates), digits)
-        call, lost = excitation._call(what), excitation._expected_loss()
+        call = excitation._call(what)
         return decimals_of(lambda: excitation._unless_hopeless(what, estimates()), digits, call, lost)
 
     def field_columns(etas: Sequence[Angle], values: list[str]) -> dict[str, list[str]]:

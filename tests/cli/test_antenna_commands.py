@@ -9,6 +9,7 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
+from refimpl import plain
 from refimpl.antenna.uniform import Uniform
 from refimpl.report.antenna_plot import plot_excitation
 from refimpl.report.antenna_text import write_samples
@@ -135,6 +136,16 @@ def test_planar(run):
         ("optimum --length 2 --harmonics 5 --angle 30..200", "from 0 to 180"),
         ("optimum --length 2 --harmonics 0 --angle 30..90", "harmonics"),
         ("optimum --length 2 --harmonics 5 --angle 30..90 --plot a.png", "one design"),
+        ("optimum --length 2 --harmonics 2..6 --angle 90 --plot a.png", "one design"),
+        ("optimum --length 2 --harmonics 0..6 --angle 90", "harmonics"),
+        ("optimum --length 2 --harmonics 2..6.5 --angle 90", "harmonics"),
+        ("optimum --length 2 --harmonics 2.. --angle 90", "both ends"),
+        ("optimum --length 2 --harmonics 2..6 --angle 90 --step 0.5", "--step"),
+        ("optimum --length 2 --harmonics 2..6 --angle 30..90 --step 2", "single range"),
+        ("optimum --length 6366 --harmonics 1 --angle 90 --out wide", "fewer points"),
+        ("optimum --length 6366 --harmonics 3 --angle 90 --max-reactive 2", "cancellation"),
+        ("optimum --length 6366 --harmonics 100 --angle 45", "cancellation"),
+        ("optimum --length 6366 --harmonics 100 --angle 45 --plane E", "cancellation"),
         ("tradeoff --length 2 --harmonics 5000 --angle 90", "minutes"),
         ("optimum --length 2 --harmonics 5 --angle 90 --max-ratio 2 --max-reactive 1", "one limit"),
         ("synthesize --length 2 --harmonics 5", "exactly one"),
@@ -229,6 +240,15 @@ def test_a_wide_aperture_of_few_harmonics_has_its_reactive_power_but_no_cell_tol
     assert mp.almosteq(mp.mpf(result["reactive"]), expected, 1e-14, 0)
 
 
+def test_the_widest_aperture_has_every_figure_but_the_slow_ones(run):
+    """One harmonic is nearly the Gaussian exp(−h·cos² φ), whose directivity is √(2πh) (DLMF 28.8.3)."""
+    status, out, err = run("optimum", "--length", 6366, "--angle", 90, "--harmonics", 1, "--json")
+    result = json.loads(out)
+    assert (status, result["reactive"], float(result["peak_angle_degrees"])) == (0, None, 90)
+    assert "reactive is left out" in err
+    assert float(result["directivity"]) == pytest.approx(math.pi * math.sqrt(6366), rel=1e-4)
+
+
 def test_cells_csv_is_a_feed_with_the_directivity_printed(run, tmp_path):
     """From the file alone. With the other time convention, the same phases point to the mirror angle."""
     design = ("--length", 6, "--angle", 60, "--harmonics", 20, "--max-ratio", 2, "--points", 3)
@@ -270,9 +290,9 @@ def test_the_aperture_has_no_q_and_the_sphere_has(run):
 )
 def test_lengths_in_metres(run, tmp_path, length, frequency):
     design = ("optimum", "--harmonics", 6, "--angle", 60, "--json", "--points", 3, "--out", tmp_path)
-    plain = json.loads(run(*design, "--length", 2)[1])
+    in_wavelengths = json.loads(run(*design, "--length", 2)[1])
     result = json.loads(run(*design, "--length", length, "--frequency", frequency)[1])
-    assert (result["directivity"], float(result["length_wavelengths"])) == (plain["directivity"], 2)
+    assert (result["directivity"], float(result["length_wavelengths"])) == (in_wavelengths["directivity"], 2)
     assert [float(row["x_metres"]) for row in rows_of(tmp_path / "field.csv")] == [0.3, 0, -0.3]
 
 
@@ -318,6 +338,48 @@ def test_a_range_of_lengths(run, flags, column, values):
 def test_a_range_of_angles_in_radians_or_downwards(run, flags, degrees):
     out = run("optimum", *flags.split(), "--length", 1, "--harmonics", 1, "--json")[1]
     assert [float(design["angle_deg"]) for design in json.loads(out)["designs"]] == pytest.approx(degrees)
+
+
+@pytest.mark.parametrize(
+    ("flags", "counts"),
+    [("1..4", [1, 2, 3, 4]), ("7..2 --step 2", [7, 5, 3, 2]), ("1..14", [1, 3, 5, 7, 9, 11, 13, 14])],
+)
+def test_a_range_of_harmonics(run, tmp_path, flags, counts):
+    design = ("optimum", "--length", 2, "--angle", 45, "--json", "--out", tmp_path)
+    designs = json.loads(run(*design, "--harmonics", *flags.split())[1])["designs"]
+    assert [int(row["harmonics"]) for row in designs] == counts
+    assert [row["harmonics"] for row in rows_of(tmp_path / "optimum.csv")] == list(map(str, counts))
+    squares = [float(plain.mathieu_se(m, mp.pi**2, mp.pi / 4)) ** 2 for m in range(1, max(counts) + 1)]
+    expected = [2 * sum(squares[:count]) for count in counts]  # (6)
+    assert [float(row["directivity"]) for row in designs] == pytest.approx(expected, rel=1e-13)
+
+
+def test_ranges_of_angles_and_harmonics_combine_and_a_warning_names_its_row(run):
+    _, out, err = run("optimum", "--length", 2, "--angle", "30..30", "--harmonics", "1..2")
+    assert [line.split()[1:3] for line in out.splitlines()[1:]] == [["30", "1"], ["30", "2"]]
+    assert "30° with n = 1, the main beam" in err
+
+
+@pytest.mark.parametrize(("plane", "harmonic", "orders"), [("H", "se", range(1, 7)), ("E", "ce", range(6))])
+def test_the_direction_in_which_the_beam_peaks(run, plane, harmonic, orders):
+    """It is the zero of the derivative of (1), with the coefficients (5), from the plain definitions."""
+    design = ("optimum", *SMALL, "--angle", 45, "--plane", plane)
+    f, q = getattr(plain, f"mathieu_{harmonic}"), mp.pi**2
+    coefficients = {m: f(m, q, mp.pi / 4) for m in orders}
+    peak = mp.findroot(lambda phi: sum(a * f(m, q, phi, 1) for m, a in coefficients.items()), (0.78, 0.8))
+    printed = json.loads(run(*design, "--json")[1])["peak_angle_degrees"]
+    assert float(printed) == pytest.approx(math.degrees(peak), rel=1e-13)
+    assert abs(float(printed) - 45) > 0.1
+    assert f"beam peaks at, degrees    {printed}\n" in run(*design)[1]
+    assert float(rf.Aperture(2, plane).optimum(6, "45deg").peak_angle) == pytest.approx(
+        float(peak), rel=1e-13
+    )
+
+
+def test_peaks_that_symmetry_places(run):
+    out = run("optimum", *SMALL, "--plane", "E", "--angle", "0..180", "--step", 90, "--json")[1]
+    assert [float(row["peak_angle_degrees"]) for row in json.loads(out)["designs"]] == [0, 90, 180]
+    assert rf.Aperture(2).excite([0, 1]).peak_angle_degrees < 90  # the first of two mirrored peaks
 
 
 def test_the_envelope_of_many_lobes_includes_an_endfire_beam(tmp_path, figures):

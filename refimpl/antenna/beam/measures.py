@@ -139,7 +139,12 @@ def peak_angle(formulas: Formulas) -> Estimate:
     place = formulas.beam_peak()[1]
     if place is None or not formulas.pattern().is_known:
         return unknown()
-    return _angle(Profile(formulas.pattern()).next_maximum(place[0]))
+    start, stop = Profile(formulas.pattern()).next_maximum(place[0])
+    # The power is even about φ = 0. If its derivative is certainly negative this near to 0, the quadratic
+    # term dominates, and so the peak is exactly at 0.
+    if start == START and stop < gmpy2.mpq(1, 1 << working_bits() // 2):
+        return Estimate.of(0)
+    return _unless_tied(formulas, _angle((start, stop)))
 
 
 def _values_at_peak(formulas: Formulas) -> list[Estimate]:
