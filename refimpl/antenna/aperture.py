@@ -111,6 +111,10 @@ class Aperture(Geometry):
     def excite(self, coefficients: Iterable[Scalar], direction: Real | None = None) -> Excitation:
         """The excitation that has given coefficients.
 
+        Coefficients belong to one frequency, because the harmonics and their fields depend on l/λ. At another
+        frequency the same coefficients describe a different aperture field. To keep the field, expand it in
+        the new harmonics, as the manual's page on antennas shows under "Another frequency".
+
         Parameters
         ----------
         coefficients : list of numbers
