@@ -140,8 +140,8 @@ def check(
         raise InputError("give either a baseline to compare with or one to save, not both")
     source = kinds.candidate_of(candidate, command, inputs == "double", library)
     if save_as:
-        protect_inputs([file, source if isinstance(source, Path) else None], [save_as])
         require_replaceable(save_as)
+        protect_inputs([file, source if isinstance(source, Path) else None], [save_as])
     if isinstance(source, Path):
         if file:
             raise InputError(f"{source} holds its own rows; a table goes with a candidate that is run")

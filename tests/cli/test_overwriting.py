@@ -89,8 +89,10 @@ def test_check_replaces_its_own_report_and_a_released_one(run):
         assert f"Accuracy of {name}" in Path("o/index.html").read_text(encoding="utf-8")
 
 
-def test_check_keeps_its_values_and_its_baseline(refusal):
-    values = write("values.csv", VALUES)
+def test_check_keeps_its_values_and_its_baseline(run, refusal):
+    assert run("check", write("values.csv", VALUES), "--save-baseline", "known.toml")[0] == 0
+    title = Path("known.toml").read_text().splitlines()[0]
+    values = write("values.csv", f"{title}\n{VALUES}")  # its first line would pass for a baseline's
     assert "would overwrite" in refusal("check", values, "--save-baseline", "o/../values.csv")
     assert "would overwrite" in refusal("check", values, "--against", "m:f", "--save-baseline", values)
     assert "would overwrite" in refusal("check", values, "--save-baseline", "o/index.html", "--report", "o")
