@@ -144,7 +144,8 @@ def test_attributes_pickles_and_help(name):
     assert ours.types == theirs.types[-1:]
     assert pickle.loads(pickle.dumps(ours)) is copy.deepcopy(ours) is ours
     text = pydoc.plain(pydoc.render_doc(ours))
-    assert f"{name}(m:'ArrayLike',q:'ArrayLike'," in "".join(text.split())  # Python 3.14 wraps the signature
+    # The line breaks and the quotes in a signature depend on Python's version.
+    assert f"{name}(m:ArrayLike,q:ArrayLike," in re.sub(r"[\s']", "", text)
     assert all(parameter in ours.__doc__ for parameter in inspect.signature(ours).parameters)
 
 

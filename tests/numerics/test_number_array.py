@@ -43,7 +43,8 @@ def assert_as_in_complex128(expression, x):
     expected = eval(expression, names | {"x": np.array(x, complex)})
     found = eval(expression, names | {"x": x})
     assert isinstance(found, np.ndarray) == isinstance(expected, np.ndarray)
-    np.testing.assert_allclose(np.array(found, complex), np.array(expected, complex), atol=1e-14, strict=True)
+    assert np.shape(found) == np.shape(expected)
+    np.testing.assert_allclose(np.array(found, complex), np.array(expected, complex), atol=1e-14)
     if np.asarray(expected).dtype.kind in "fc":
         assert {type(entry) for entry in np.ravel(found)} <= {mp.mpf, mp.mpc, int}
     else:
