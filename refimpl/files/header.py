@@ -149,14 +149,13 @@ def _given(lines: Sequence[tuple[int, str]], names: Sequence[str], source: Sourc
 
 def _separator_of_row(text: str, given: Sequence[str], columns: Columns) -> str | None:
     """The one that gives a cell for each name, except perhaps for the values that do not exist."""
-    if separator := separator_for(text, len(given)):
-        return separator
     names, _ = _named(given, columns)
     for separator in SEPARATORS:
         cells = split(text, separator) or []
-        if cuts_cleanly(cells) and len(cells) + len(columns.blanks(names, cells)) == len(names):
+        blanks = columns.blanks(names, cells)
+        if blanks and cuts_cleanly(cells) and len(cells) + len(blanks) == len(names):
             return separator
-    return None
+    return separator_for(text, len(names))
 
 
 def _of_matrix(lines: Sequence[tuple[int, str]], source: Source) -> Header:
