@@ -19,7 +19,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
-from refimpl.proof.balls import ball_precision
+from refimpl.numerics.working import ball_precision
 
 
 @click.command(help=__doc__)

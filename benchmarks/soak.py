@@ -35,8 +35,9 @@ from refimpl.numerics import parse
 from refimpl.numerics.limits import MAX_ORDER
 from refimpl.numerics.rounding import Value, to_float
 from refimpl.numerics.target import delivering
-from refimpl.proof.balls import ball_precision, from_float
-from refimpl.proof.enclose import enclose
+from refimpl.numerics.working import ball_precision
+from refimpl.numerics.balls import from_float
+from refimpl.mathieu.enclose import enclose
 
 SHARPER = 16  # bits by which a ball is tighter than the value that it judges
 KINDS = soak_cases.KINDS | soak_complex_cases.KINDS

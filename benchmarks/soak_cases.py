@@ -14,7 +14,7 @@ from mpmath import mp
 from mpmath.libmp import dps_to_prec
 
 from refimpl.mathieu.catalog import evaluate
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.exact import ZERO, exact_complex
 from refimpl.numerics.limits import MAX_DERIVATIVE, MAX_ORDER, MAX_Q

@@ -76,7 +76,7 @@ _MODULES = {
     "tradeoff": "antenna.limits.tradeoff",
     "assert_accurate": "audit.check",
     "check": "audit.check",
-    "enclose": "proof.enclose",
+    "enclose": "mathieu.enclose",
 }
 
 if _typing.TYPE_CHECKING:
@@ -93,6 +93,7 @@ if _typing.TYPE_CHECKING:
     from refimpl.audit.check import assert_accurate, check
     from refimpl.mathieu.bands import mathieu_band, mathieu_gap, mathieu_width
     from refimpl.mathieu.bloch import mathieu_bloch, mathieu_bloch_coefficients
+    from refimpl.mathieu.enclose import enclose
     from refimpl.mathieu.floquet import (
         mathieu_even,
         mathieu_exponent,
@@ -117,7 +118,6 @@ if _typing.TYPE_CHECKING:
     from refimpl.numerics.broadcast import deg
     from refimpl.numerics.cache import clear_cache
     from refimpl.numerics.errors import InputError, LimitError, PrecisionError, RefimplError
-    from refimpl.proof.enclose import enclose
 else:
 
     def __getattr__(name: str) -> object:

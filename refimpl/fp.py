@@ -17,7 +17,6 @@ import typing as _typing
 
 from refimpl.kernel import all_or_nothing as _all_or_nothing
 from refimpl.mathieu.catalog import public_functions as _public_functions
-from refimpl.numerics.errors import RangeError as _RangeError
 from refimpl.numerics.rounding import to_double as _to_double
 from refimpl.numerics.target import delivering_doubles as _delivering_doubles
 
@@ -46,12 +45,7 @@ def _in_floats(function: _typing.Callable[..., _typing.Any]) -> _typing.Callable
         if (found := compiled(*in_order)) is not None:
             return found
         with _delivering_doubles():
-            try:
-                result = function(*args, **keywords)
-            except _RangeError:
-                from refimpl.proof.out_of_range import saturating
-
-                result = saturating(function)(*args, **keywords)
+            result = function(*args, **keywords)
         if isinstance(result, dict):
             return {key: _to_double(value) for key, value in result.items()}
         if isinstance(result, list):  # the rows of a grid

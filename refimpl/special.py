@@ -26,7 +26,7 @@ import refimpl.fp as fp
 import refimpl.kernel as kernel
 from refimpl.mathieu.arguments import periodic_order
 from refimpl.mathieu.functions import fourier_coefficients
-from refimpl.mathieu.modes.family import family_of
+from refimpl.mathieu.modes.matrix import first_harmonic
 from refimpl.numerics import parse
 from refimpl.numerics.arrays.aliases import Flags, Floats
 from refimpl.numerics.arrays.entries import InDegrees
@@ -196,8 +196,8 @@ def _coefficients(is_sine: bool, m: float, q: float) -> Floats:
     rows = _scipy_count(order, float(parameter))
     with delivering_doubles():
         found = fourier_coefficients(is_sine, order, parameter, rows)
-    family = family_of(is_sine, order)
-    harmonics = family.harmonics(max(rows, family.rank(max(found)) + 1))
+    first = first_harmonic(is_sine, order)
+    harmonics = range(first, max(first + 2 * rows, max(found) + 1), 2)
     return np.array([to_double(found[k]) if k in found else 0.0 for k in harmonics])
 
 

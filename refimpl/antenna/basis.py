@@ -15,18 +15,19 @@ from operator import mul
 
 import gmpy2
 
-from refimpl.mathieu.modes.family import Family, family_of
-from refimpl.mathieu.modes.mode import Mode
-from refimpl.mathieu.modes.recurrence import rows_needed
-from refimpl.mathieu.modes.solve import estimated_rows, solve
-from refimpl.mathieu.series.angular import fourier_sum
-from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.estimating.modes.family import Family, family_of
+from refimpl.mathieu.estimating.modes.mode import Mode
+from refimpl.mathieu.estimating.modes.recurrence import rows_needed
+from refimpl.mathieu.estimating.modes.solve import estimated_rows, solve
+from refimpl.mathieu.estimating.series.angular import fourier_sum
+from refimpl.mathieu.estimating.series.radial import radial
 from refimpl.numerics import cache
 from refimpl.numerics.errors import LimitError
-from refimpl.numerics.estimate import LOG2_E, Estimate, log_add, working, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.target import target_bits
+from refimpl.numerics.working import LOG2_E, log_add, working, working_bits
 
 _PRODUCTS_PER_ROW = 60  # to solve a mode and sum over it, a few times over if the cache cannot hold them all
 _DEEP_BITS = 5000  # below this cancellation, only the general cost limit applies to the harmonics

@@ -11,9 +11,10 @@ from refimpl.antenna.basis import Basis
 from refimpl.antenna.series import Series
 from refimpl.antenna.vectors import Parts, inner, is_zero, square_sum, unknown
 from refimpl.numerics.errors import InputError
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import working_bits
 
 if TYPE_CHECKING:
     from refimpl.antenna.beam.search import Span

@@ -10,8 +10,9 @@ from flint import arb, arb_mat, fmpz, fmpz_mat
 
 from refimpl.antenna.vectors import unknown
 from refimpl.numerics.algorithms.fixed import to_fixed
-from refimpl.numerics.estimate import EXACT, UNKNOWN, Estimate, Float, precision_of
-from refimpl.proof.balls import from_float, within
+from refimpl.numerics.balls import from_float, within
+from refimpl.numerics.estimate import EXACT, UNKNOWN, Estimate
+from refimpl.numerics.working import Float, precision_of
 
 
 def padded(rows: Sequence[Sequence[int | fmpz]], width: int) -> fmpz_mat:

@@ -11,13 +11,14 @@ from refimpl.antenna.beam.stepped import cell_centres
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.readout import MAX_SAMPLES
 from refimpl.antenna.vectors import is_zero, unknown
-from refimpl.mathieu.series.cancellation_hint import cancellation_hint
+from refimpl.mathieu.estimating.series.cancellation_hint import cancellation_hint
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import Estimate, log_add, magnitude, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Real
+from refimpl.numerics.working import log_add, magnitude, working_bits
 
 _STEPS = (720, 1800, 3600, 7200, 18_000, 36_000, 72_000, 180_000)  # each gives round angles
 _STEPS_PER_LOBE = 12

@@ -13,11 +13,12 @@ import gmpy2
 
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.vectors import Parts, is_zero, log_sum, unknown
-from refimpl.mathieu.modes.family import Family
+from refimpl.mathieu.estimating.modes.family import Family
 from refimpl.numerics.algorithms.fixed import to_fixed
 from refimpl.numerics.algorithms.kernels import clenshaw, dot
-from refimpl.numerics.estimate import EXACT, Estimate, Float, log_add, working_bits
+from refimpl.numerics.estimate import EXACT, Estimate
 from refimpl.numerics.exact import Exact
+from refimpl.numerics.working import Float, log_add, working_bits
 
 if TYPE_CHECKING:
     from flint import fmpz_poly
@@ -140,7 +141,8 @@ class Series:
         from flint import acb
 
         from refimpl.antenna.matrices import to_estimate
-        from refimpl.proof.balls import ball_precision, from_float
+        from refimpl.numerics.balls import from_float
+        from refimpl.numerics.working import ball_precision
 
         with ball_precision(working_bits()):
             spectrum = [acb(0)] * (2 * steps)

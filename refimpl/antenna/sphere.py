@@ -18,12 +18,13 @@ from refimpl.antenna.limits.constrained import best_within, require_feasible
 from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.vectors import inner, square_sum
 from refimpl.numerics import cache, parse
-from refimpl.numerics.estimate import Estimate, Float, magnitude, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact, Rational
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.precision import Figure, refine_all
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Real, Value
+from refimpl.numerics.working import Float, magnitude, working_bits
 
 _Number = TypeVar("_Number", Rational, Float)
 

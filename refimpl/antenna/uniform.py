@@ -12,11 +12,11 @@ from refimpl.antenna.formulas import decibels, require_h_plane
 from refimpl.antenna.geometry import Geometry
 from refimpl.antenna.matrices import to_ball, to_estimate
 from refimpl.antenna.readout import USUAL_LOSS
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import Figure, refine
 from refimpl.numerics.types import Value
-from refimpl.proof.balls import ball_precision
+from refimpl.numerics.working import ball_precision, working_bits
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from typing import TypeAlias
 import gmpy2
 
 from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.estimate import EXACT, UNKNOWN, Estimate, log_add, magnitude, precision_of, working_bits
+from refimpl.numerics.estimate import EXACT, UNKNOWN, Estimate
+from refimpl.numerics.working import log_add, magnitude, precision_of, working_bits
 
 Parts: TypeAlias = list[list[Estimate]]
 """A vector as its real part and, unless it is real, its imaginary part. A part that is 0 then stays exact."""

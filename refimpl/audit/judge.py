@@ -18,10 +18,10 @@ from refimpl.audit.rows.points import FunctionPoint, NoValueError, Point, as_gmp
 from refimpl.gold.exports.conventions import scipy_takes_degrees
 from refimpl.mathieu.catalog import evaluate
 from refimpl.numerics.errors import InputError, RefimplError
-from refimpl.numerics.estimate import Float
 from refimpl.numerics.rounding import Value
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import DOUBLE_DIGITS
+from refimpl.numerics.working import Float
 
 _SENT_DIGITS = 60  # beyond the tolerance, of an input such as 1/3 that must go to a candidate as a decimal
 _NOT_A_NUMBER = Answer("", math.nan, 0, 0, is_binary64=False)

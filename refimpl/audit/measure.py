@@ -14,10 +14,10 @@ from refimpl.audit.rows.points import Point, approximate
 from refimpl.audit.scale import scales
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, LimitError, quoted
-from refimpl.numerics.estimate import Float, magnitude, working
 from refimpl.numerics.exact import Exact, Rational
 from refimpl.numerics.limits import MAX_DIGITS
 from refimpl.numerics.text import DOUBLE_DIGITS, bits_of, decimal, format_float
+from refimpl.numerics.working import Float, magnitude, working
 
 DEFAULT_RTOL = "1e-12"
 _SHARPER = 10  # the reference has this many digits more than the tolerance or the answer

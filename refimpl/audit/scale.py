@@ -8,8 +8,8 @@ import gmpy2
 
 from refimpl.audit.rows.points import AntennaPoint, FunctionPoint, Point, approximate
 from refimpl.mathieu.catalog import NU, RADIAL_COORDINATE, A
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.exact import Number
+from refimpl.numerics.working import Float, working
 
 _STEP = gmpy2.mpq(1, 2**32)  # relative, of a difference quotient
 _BITS = 64

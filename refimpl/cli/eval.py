@@ -11,11 +11,14 @@ import click
 from refimpl.cli.common import digits_option, refuse_unknown_options
 from refimpl.cli.plain_engine import evaluate_plainly
 from refimpl.mathieu.catalog import Function, by_evaluator, lookup
+from refimpl.mathieu.enclose import enclose
 from refimpl.mathieu.zeros import mathieu_zero
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.parse import Argument
-from refimpl.numerics.rounding import Value
-from refimpl.numerics.text import decimal
+from refimpl.numerics.target import delivering
+from refimpl.numerics.text import bits_of, decimal
+
+_RADIUS_BITS = 16  # a printed radius then shows the rounding to decimal, and little else
 
 
 class _Command(click.Command):
@@ -71,7 +74,7 @@ def command(
     name = function.lower()
     if engine == "mpmath" and (prove or ball):
         raise click.UsageError("--engine mpmath gives evidence, not proof; leave it out to prove a value.")
-    compute: Callable[..., Value]
+    compute: Callable[..., Any]
     values: list[Any]  # text, as it was typed
     if name == "zero":
         if len(arguments) != 3:
@@ -87,10 +90,11 @@ def command(
     if engine == "mpmath":
         compute = partial(evaluate_plainly, name)
     if prove or ball:
-        from refimpl.proof.enclose import enclose
-        from refimpl.proof.rounding import ball_text, proved_decimal
-
-        click.echo((ball_text if ball else proved_decimal)(lambda: enclose(name, *values), digits))
+        compute = partial(enclose, name)
+    if ball:
+        with delivering(bits_of(digits) + _RADIUS_BITS):
+            enclosure: Any = compute(*values)
+        click.echo(enclosure.str(digits, more=True))
     else:
         click.echo(decimal(lambda: compute(*values), digits))
 

@@ -1,1 +1,1 @@
-"""The evaluator: Mathieu functions as estimates, and the public functions that round them."""
+"""The Mathieu functions in Arb balls, and the public functions that round them. See docs/accuracy.md."""

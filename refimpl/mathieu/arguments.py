@@ -5,18 +5,21 @@ from __future__ import annotations
 import cmath
 import math
 from contextlib import suppress
+from typing import Any, TypeVar, cast
 
 import gmpy2
+from flint import acb, arb
 from mpmath import mp
 
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, LimitError, RangeError, RefimplError, quoted
-from refimpl.numerics.estimate import LOG2_E, working
 from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.limits import MAX_DERIVATIVE, MAX_LOG2_RESULT, MAX_ORDER
 from refimpl.numerics.parse import Argument
-from refimpl.numerics.rounding import Value
 from refimpl.numerics.target import in_doubles
+from refimpl.numerics.working import LOG2_E, working
+
+_Result = TypeVar("_Result")
 
 MAX_RADIAL_Z = 10_000
 """The limit on Re z of a radial function, and on Im z of an angular one."""
@@ -46,6 +49,12 @@ def radial_kind(kind: Argument) -> int:
         return parse.integer(kind, "kind", 1, 4)
     except LimitError:
         raise InputError(f"kind = {quoted(kind)} must be a whole number from 1 to 4") from None
+
+
+def nonzero_q(q: Argument, functions: str) -> Number:
+    if not (parameter := parse.parameter(q)):
+        raise InputError(f"q = 0 has no {functions} functions; use a small q such as 1e-30")
+    return parameter
 
 
 def angular_point(z: Argument) -> Number:
@@ -97,17 +106,16 @@ def whole_order(nu: Number) -> int | None:
     return int(nu.real.ratio) if is_whole else None
 
 
-def typed(value: Value, *arguments: Number) -> Value:
-    """An `mpc` if any argument is complex, as in mpmath."""
-    if hasattr(value, "_mpc_") or all(isinstance(x, Exact) for x in arguments):
+def typed(value: _Result, *arguments: Number) -> _Result:
+    """A ball or an mpmath number, made complex if any argument is complex, as in mpmath."""
+    if all(isinstance(x, Exact) for x in arguments):
         return value
-    return complex_value(value, mp.zero)
-
-
-def complex_value(real: Value, imag: Value) -> Value:
-    """An `mpc` with exactly these parts."""
-    joined: Value = mp.make_mpc((real._mpf_, imag._mpf_))
-    return joined
+    result: Any = value
+    if isinstance(result, arb):
+        result = acb(result)
+    elif isinstance(result, mp.mpf):
+        result = mp.make_mpc((result._mpf_, mp.zero._mpf_))
+    return cast(_Result, result)
 
 
 def _check_growth(part: Exact, name: str, z: Argument) -> None:

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import math
-
-import gmpy2
+from flint import arb
 
 from refimpl.mathieu import signatures
 from refimpl.mathieu.bulk.decorator import in_bulk
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.ode.taylor import expected_loss, transfer
+from refimpl.mathieu.cancellation import barrier_loss, mode_loss, taylor_loss
+from refimpl.mathieu.modes.bloch import Bloch
+from refimpl.mathieu.ode.taylor import transfer
 from refimpl.mathieu.series.angular import fourier_sum
-from refimpl.mathieu.series.cancellation_hint import tunnelling_loss
-from refimpl.mathieu.series.quasiperiodic import characteristic
+from refimpl.mathieu.solve import Mode, solve
 from refimpl.numerics import parse
-from refimpl.numerics.algorithms.kernels import dot
+from refimpl.numerics.balls import Ball, dot, within
 from refimpl.numerics.broadcast import broadcasting
-from refimpl.numerics.estimate import Estimate, log_add, working, working_bits
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import RIGHT_ANGLE, Exact
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.precision import Call, refine
-from refimpl.numerics.rounding import Value
 from refimpl.numerics.target import target_bits
+from refimpl.numerics.types import Value
 
 _DEEP_BITS = 5000  # a subtraction that cancels less than this is the quicker way to a width
 
@@ -39,8 +37,8 @@ def mathieu_band(m: Argument, q: Argument, nu: Argument) -> Value:
     >>> print(rf.mathieu_band(0, "0.5", 1), rf.mathieu_band(1, "0.5", 1))
     0.470654354933839 1.46676684251606
     """
-    index, depth, phase = parse.order(m, name="band m"), _depth(q), parse.real(nu, "nu")
-    return refine(lambda: _band(index, depth, phase), Call("band", m=index, q=depth, nu=phase))
+    band = Bloch.of(m, q, nu)
+    return refine(band.level, band.call("band"), 12)
 
 
 @signatures.Width
@@ -56,13 +54,15 @@ def mathieu_width(m: Argument, q: Argument) -> Value:
     3.35405886769046e-15
     """
     index, depth = parse.order(m, name="band m"), _depth(q)
-    loss = 2 * tunnelling_loss(False, index, float(depth), 2 * float(depth))  # through the whole barrier
-    what = Call("width", m=index, q=depth)
-    if loss > 2 * target_bits() + _DEEP_BITS:
-        return refine(
-            lambda: _deep_width(index, depth), what, expected_loss(target_bits(), depth.scaled(2), depth)
-        )
-    return refine(lambda: solve(True, index + 1, depth).value - solve(False, index, depth).value, what, loss)
+    what, loss = Call("width", m=index, q=depth), mode_loss(index, depth)
+    cancelled = 2 * barrier_loss(False, index, float(depth))
+    if cancelled > 2 * target_bits() + _DEEP_BITS:
+        return refine(lambda: deep_width(index, depth), what, loss + taylor_loss(depth.scaled(2), depth))
+
+    def difference() -> Ball:
+        return solve(True, index + 1, depth).value - solve(False, index, depth).value
+
+    return refine(difference, what, loss + cancelled)
 
 
 @signatures.Gap
@@ -78,8 +78,8 @@ def mathieu_gap(n: Argument, q: Argument) -> Value:
     2.99266874224632e-46
     """
     order, depth = parse.order(n, least=1), _depth(q)
-    what = Call("gap", n=order, q=depth)
-    return refine(lambda: _gap(order, depth), what)
+    what, loss = Call("gap", n=order, q=depth), mode_loss(order, depth)
+    return refine(lambda: gap(solve(False, order, depth), solve(True, order, depth)), what, loss)
 
 
 def _depth(q: Argument) -> Exact:
@@ -87,46 +87,37 @@ def _depth(q: Argument) -> Exact:
     return abs(parse.real(parse.parameter(q), "q"))
 
 
-def _band(m: int, q: Exact, nu: Exact) -> Estimate:
-    """λ at the one order ±ν + 2j that lies between m and m + 1, and its limit from within at either end."""
-    if nu.pi_power:  # that order is not an exact number, so take one beside it
-        with working(working_bits() + math.ceil(max(nu.size, 0))):
-            near = nu.estimate()
-        # dλ/dν = 2·Σ k·c_k², which is at most 2·√(Σ k²·c_k²) ≤ 2·√(λ + 2q).
-        slope = 1 + log_add(2 * math.log2(m + 1), q.size + 2) / 2
-        return _band(m, q, Exact(gmpy2.mpq(near.value))).widened(near.error + slope)
-    rise = abs((nu.ratio + m + 1) % 2 - 1)
-    if rise.denominator == 1:
-        return solve(rise == 1, m + int(rise), q).value
-    return characteristic(Exact(m + rise), q)
+def deep_width(m: int, q: Exact) -> Ball:
+    """b_(m+1) − a_m without a subtraction, for q > 0 (docs/proof/eigenvalues.md).
 
-
-def _deep_width(m: int, q: Exact) -> Estimate:
-    """b_(m+1) − a_m without a subtraction, far below the top of the potential.
-
-    The Wronskian gives (b − a)·∫ ce·se = ce(0)·se'(0) over [0, π/2], and there the two all but coincide: see
-    "Bands" in docs/methods.md. A Fourier sum would cancel at 0, but Taylor steps from there to π/2 do not.
+    With u = ce_m and v = se_(m+1), the Wronskian gives (b − a)·∫ u·v = u(0)·v'(0) over [0, π/2]. Far below
+    the top of the potential u and v all but coincide, so the integral is nearly π/4.
     """
     even, odd = solve(False, m, q), solve(True, m + 1, q)
-    level = even.value.widened((odd.value - even.value).size)  # a and b at once
-    across = transfer(level, q, Estimate.of(0), RIGHT_ANGLE.estimate())
+    # A Fourier sum would cancel at 0, but Taylor steps from there to π/2 do not.
+    across = transfer(even.value.union(odd.value), q, arb.pi() / 2)
     at_well = m % 2  # the derivative that is not 0 at π/2
-    value, slope = (
-        fourier_sum(mode, RIGHT_ANGLE, at_well) / across.column(mode is odd)[at_well] for mode in (even, odd)
+    value = fourier_sum(even, RIGHT_ANGLE, at_well) / across[at_well, 0]
+    derivative = fourier_sum(odd, RIGHT_ANGLE, at_well) / across[at_well, 1]
+
+    # v has components along the other functions of u's family, whose eigenvalues are this far from b or more.
+    distance = solve(False, m + 2, q).value - odd.value
+    if m >= 2:
+        distance = distance.min(odd.value - solve(False, m - 2, q).value)
+    if not distance > 0:
+        raise UnprovedError
+    elsewhere = (
+        2 * derivative * derivative * (odd.value + 2 * q.ball() + 1 + distance) / (distance * distance)
     )
-    reach = log_add(log_add(odd.value.size, q.size + 1) / 2, 0)
-    overlap = (Estimate.pi() / 4).widened(math.log2(40) + reach + 2 * slope.size)
-    return value * slope / overlap
+    return value * derivative / (arb.pi() / 4 * (1 + within(elsewhere)))
 
 
-def _gap(n: int, q: Exact) -> Estimate:
+def gap(even: Mode, odd: Mode) -> Ball:
     """a_n − b_n without a subtraction.
 
     The recurrences of ce_n and se_n differ only where they start, so the product of one with the other's
     coefficients leaves (a_n − b_n)·Σ A_k·B_k = 2q·A_0·B_2 for even n, and 2q·A_1·B_1 for odd n.
     """
-    even, odd = solve(False, n, q), solve(True, n, q)
-    shared = even.coefficients if n % 2 else even.coefficients[1:]
-    error = log_add(even.total_error, odd.total_error)  # no coefficient exceeds 1
-    overlap = Estimate(dot(shared, odd.coefficients), log_add(error, 1 - working_bits()))
-    return 2 * q.estimate() * even.coefficient(0) * odd.coefficient(0) / overlap
+    shared = even.coefficients if even.order % 2 else even.coefficients[1:]
+    overlap = dot(shared, odd.coefficients) + within(even.tails[0] + odd.tails[0])  # no coefficient exceeds 1
+    return 2 * even.q.ball() * even.coefficients[0] * odd.coefficients[0] / overlap

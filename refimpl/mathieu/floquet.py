@@ -2,33 +2,40 @@
 
 from __future__ import annotations
 
-from refimpl.mathieu import signatures, symmetry
+import math
+
+from flint import acb
+
+from refimpl.mathieu import signatures
 from refimpl.mathieu.arguments import (
     MAX_HARMONIC,
     angular_point,
     any_a,
     any_order,
-    complex_value,
     derivative_order,
     typed,
     whole_order,
 )
-from refimpl.mathieu.functions import mathieu_a, mathieu_b, whole_me
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.ode.exponent import exponent, exponent_loss
-from refimpl.mathieu.ode.floquet_solution import floquet_solution
+from refimpl.mathieu.cancellation import exponent_loss, taylor_loss
+from refimpl.mathieu.coefficients import large_coefficients
+from refimpl.mathieu.functions import mathieu_a, mathieu_b
+from refimpl.mathieu.modes.bloch import Bloch
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.modes.two_sided import Expansion, one_term
+from refimpl.mathieu.ode.exponent import exponent, has_real_trace
+from refimpl.mathieu.ode.floquet_solution import floquet_expansion, floquet_solution
 from refimpl.mathieu.ode.fundamental import solution
-from refimpl.mathieu.ode.taylor import expected_loss
-from refimpl.mathieu.series import coefficients
-from refimpl.mathieu.series.quasiperiodic import characteristic, quasiperiodic
+from refimpl.mathieu.ray.order import continued_pair, is_order_proved
+from refimpl.mathieu.series.quasiperiodic import periodic, quasiperiodic
+from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
+from refimpl.numerics.balls import Ball, cached
 from refimpl.numerics.broadcast import broadcasting
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import RIGHT_ANGLE
+from refimpl.numerics.exact import RIGHT_ANGLE, Exact, Number
 from refimpl.numerics.parse import Argument
-from refimpl.numerics.precision import Call, refine, refine_all
-from refimpl.numerics.rounding import Value
-from refimpl.numerics.target import delivering, target_bits
+from refimpl.numerics.precision import Call, refine
+from refimpl.numerics.target import delivering, in_doubles
+from refimpl.numerics.types import Value
 
 _FAR_BITS = 1000
 
@@ -38,8 +45,8 @@ _FAR_BITS = 1000
 def mathieu_lambda(nu: Argument, q: Argument) -> Value:
     """The characteristic value λ_ν(q) of me_ν, with λ_ν(0) = ν².
 
-    It jumps at whole ν, where it is a_n for ν = n ≥ 0 and b_n for ν = −n; `mathieu_band` is continuous.
-    A real q beyond a double point, which takes a whole Re ν, gives a `PrecisionError`.
+    It jumps at integer ν, where it is a_n for ν = n ≥ 0 and b_n for ν = −n; `mathieu_band` is continuous.
+    A real q beyond a double point, which takes an integer Re ν, gives a `PrecisionError`.
 
     Examples
     --------
@@ -51,8 +58,9 @@ def mathieu_lambda(nu: Argument, q: Argument) -> Value:
     if n is not None:
         return mathieu_a(n, parameter) if n >= 0 else mathieu_b(-n, parameter)
     what = Call("lambda", nu=order, q=parameter)
-    value = refine(lambda: symmetry.eigenvalue(characteristic(order, parameter), order, parameter), what)
-    return typed(value, order, parameter)
+    if band := _band_of(order, parameter):
+        return refine(band.level, what, 12)
+    return refine(lambda: _me_expansion(order, parameter).a, what)
 
 
 @signatures.AnyOrderSolution
@@ -60,8 +68,8 @@ def mathieu_lambda(nu: Argument, q: Argument) -> Value:
 def mathieu_me(nu: Argument, q: Argument, z: Argument, derivative: Argument = 0) -> Value:
     """The Floquet solution me_ν(z, q) = Σ c_j·e^(i(ν+2j)z), with Σ c_j² = 1 and a = `mathieu_lambda(nu, q)`.
 
-    For whole ν it is √2·ce_n if ν = n ≥ 0, and −i·√2·se_n if ν = −n. To stay in one band use `mathieu_bloch`.
-    To start from a and q, stable or not, use `mathieu_floquet`.
+    For integer ν it is √2·ce_n if ν = n ≥ 0, and −i·√2·se_n if ν = −n. To stay in one band use
+    `mathieu_bloch`. To start from a and q, stable or not, use `mathieu_floquet`.
 
     Examples
     --------
@@ -70,16 +78,15 @@ def mathieu_me(nu: Argument, q: Argument, z: Argument, derivative: Argument = 0)
     """
     order, parameter, point = any_order(nu), parse.parameter(q), angular_point(z)
     times, n = derivative_order(derivative), whole_order(order)
+    band = _band_of(order, parameter)
 
-    def compute() -> Estimate:
-        if n is None:
-            is_on_axis = symmetry.me_on_axis(order, parameter, point) and symmetry.is_real_eigenvalue(
-                characteristic(order, parameter), order, parameter
-            )
-            return quasiperiodic(order, parameter, point, times).on_axis(is_on_axis)
-        return whole_me(solve(n < 0, abs(n), parameter), point, times, -1j if n < 0 else 1 + 0j)
+    def compute() -> acb:
+        if n is not None:
+            return periodic(solve(n < 0, abs(n), parameter), -1, point, times)
+        series = band.expansion() if band else _me_expansion(order, parameter)
+        return quasiperiodic(series, order, parameter, point, times)
 
-    return refine(compute, Call("me", times, nu=order, q=parameter, z=point))
+    return refine(compute, Call("me", times, nu=order, q=parameter, z=point), band.loss() if band else 0)
 
 
 @signatures.Exponent
@@ -98,18 +105,14 @@ def mathieu_exponent(a: Argument, q: Argument) -> Value:
     (1.0 + 0.243145756984145j)
     """
     level, parameter = any_a(a), parse.parameter(q)
-    what = Call("exponent", a=level, q=parameter)
-    loss = exponent_loss(level, parameter)
-    if level.imag or (parameter.imag and parameter.real):
 
-        def joined() -> Estimate:
-            real, imag = exponent(level, parameter)
-            return real + imag * 1j
+    def compute() -> Ball:
+        nu = exponent(level, parameter)
+        return nu.real if nu.imag.is_zero() else nu
 
-        return refine(joined, what, loss)
-    # The growth rate μ keeps all its digits, however small it is beside n.
-    real, imag = refine_all(lambda: exponent(level, parameter), what, loss)
-    return complex_value(real, imag) if imag or parameter.imag else real
+    # Where Re ν is an integer by symmetry, the growth rate keeps all its digits, however small it is.
+    what, loss = Call("exponent", a=level, q=parameter), exponent_loss(level, parameter)
+    return typed(refine(compute, what, loss, by_parts=has_real_trace(level, parameter)), level, parameter)
 
 
 @signatures.SolutionForAnyA
@@ -155,14 +158,8 @@ def mathieu_floquet(a: Argument, q: Argument, z: Argument, derivative: Argument 
     level, parameter, point = any_a(a), parse.parameter(q), angular_point(z)
     times = derivative_order(derivative)
     what = Call("floquet", times, a=level, q=parameter, z=point)
-    loss = exponent_loss(level, parameter) + _shared(point.real.size)
-
-    def compute() -> Estimate:
-        is_stable = not exponent(level, parameter)[1].value
-        is_on_axis = symmetry.floquet_on_axis(is_stable, level, parameter, point, times)
-        return floquet_solution(level, parameter, point, times).on_axis(is_on_axis)
-
-    return refine(compute, what, loss)
+    loss = exponent_loss(level, parameter) + max(point.real.size, 0)
+    return refine(lambda: floquet_solution(level, parameter, point, times), what, loss)
 
 
 @signatures.FloquetCoefficients
@@ -199,9 +196,7 @@ def mathieu_floquet_coefficients(a: Argument, q: Argument) -> dict[int, Value]:
     level, parameter = any_a(a), parse.parameter(q)
     what = Call("the coefficients of floquet", a=level, q=parameter)
     loss = exponent_loss(level, parameter)
-    found = coefficients.rounded_coefficients(
-        lambda: coefficients.floquet_coefficients(level, parameter), what, loss
-    )
+    found = large_coefficients(lambda: floquet_expansion(level, parameter).by_row(), what, loss)
     return {j: typed(c, level, parameter) for j, c in found.items()}
 
 
@@ -209,25 +204,35 @@ def floquet_coefficient(a: Argument, q: Argument, j: Argument) -> Value:
     """One c_j, however small."""
     level, parameter, index = any_a(a), parse.parameter(q), parse.integer(j, "j", -MAX_HARMONIC, MAX_HARMONIC)
     what, loss = Call("floquet_coefficient", a=level, q=parameter, j=index), exponent_loss(level, parameter)
-    value = refine(lambda: coefficients.floquet_coefficient(level, parameter, index), what, loss)
+    value = refine(lambda: floquet_expansion(level, parameter, index)[index], what, loss)
     return typed(value, level, parameter)
 
 
-def _shared(bits: float) -> float:
-    """A loss that depends on z, rounded so that neighbouring points work at one precision and share steps."""
-    return 8 * (max(bits, 0) // 8)
+def _band_of(nu: Number, q: Number) -> Bloch | None:
+    """For real ν and q, me_ν is the Bloch wave of band ⌊|ν|⌋."""
+    return Bloch(math.floor(abs(nu)), q, nu) if isinstance(nu, Exact) and isinstance(q, Exact) else None
+
+
+def _me_expansion(nu: Number, q: Number) -> Expansion:
+    """λ_ν and the coefficients of me_ν, where ν or q is complex."""
+    if not q:
+        return one_term(nu.ball(), 0)
+
+    def make(_: int) -> tuple[Expansion, int]:
+        pair, base = continued_pair(Matrix(nu), q), nu.ball()
+        harmonics = [base + 2 * j for j in pair.rows]
+        return Expansion(pair.value, pair.rows, harmonics, pair.coefficients, pair.decay), 4 * len(pair.rows)
+
+    return cached(("me", nu, q, is_order_proved(q)), make)
 
 
 def _fundamental(is_odd: bool, a: Argument, q: Argument, z: Argument, derivative: Argument) -> Value:
     level, parameter, point = any_a(a), parse.parameter(q), angular_point(z)
     times = derivative_order(derivative)
     what = Call("odd" if is_odd else "even", times, a=level, q=parameter, z=point)
-    if parameter and point.real.size > _FAR_BITS:  # an unbounded solution overflows early: learn that cheaply
-        with delivering(8):
+    if parameter and point.real.size > _FAR_BITS and not in_doubles():
+        with delivering(8):  # an unbounded solution leaves the range of results early: learn that cheaply
             refine(lambda: solution(is_odd, level, parameter, RIGHT_ANGLE.scaled(2**64), 0), what)
     # Each squaring on the way to a far z costs a bit and a half.
-    far = _shared((1.6 if parameter else 1) * point.real.size)
-    loss = expected_loss(target_bits(), level, parameter) + far
-    is_on_axis = symmetry.fundamental_on_axis(is_odd, level, parameter, point, times)
-    value = refine(lambda: solution(is_odd, level, parameter, point, times).on_axis(is_on_axis), what, loss)
-    return typed(value, level, parameter, point)
+    loss = taylor_loss(level, parameter) + (1.6 if parameter else 1) * max(point.real.size, 0)
+    return refine(lambda: solution(is_odd, level, parameter, point, times), what, loss)

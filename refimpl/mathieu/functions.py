@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
+from flint import acb, arb
 
-from mpmath import mp
-
-from refimpl.mathieu import signatures, symmetry
+from refimpl.mathieu import signatures
 from refimpl.mathieu.arguments import (
     MAX_HARMONIC,
     angular_point,
-    complex_value,
     derivative_order,
+    nonzero_q,
     periodic_order,
     radial_kind,
     radial_point,
@@ -19,21 +17,20 @@ from refimpl.mathieu.arguments import (
     typed,
 )
 from refimpl.mathieu.bulk.decorator import in_bulk
-from refimpl.mathieu.modes.family import family_of
-from refimpl.mathieu.modes.mode import Mode
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.series.angular import fourier_sum, vanishes
-from refimpl.mathieu.series.cancellation_hint import cancellation_hint
-from refimpl.mathieu.series.coefficients import mode_coefficient
-from refimpl.mathieu.series.radial import angular_from_radial, is_real, radial_loss, solved_radial
+from refimpl.mathieu.cancellation import angular_loss, mode_loss
+from refimpl.mathieu.coefficients import large_coefficients
+from refimpl.mathieu.modes.matrix import first_harmonic
+from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.series.radial import radial, radial_loss
+from refimpl.mathieu.series.symmetry import is_forced_zero, is_real
+from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
+from refimpl.numerics.balls import Ball
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import LOG2_E, UNKNOWN, Estimate
-from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Number, times_i, whole
+from refimpl.numerics.exact import Number, times_i
 from refimpl.numerics.parse import Argument
-from refimpl.numerics.precision import Call, refine, refine_all
-from refimpl.numerics.rounding import Value
-from refimpl.numerics.target import target_bits
+from refimpl.numerics.precision import Call, refine
+from refimpl.numerics.types import Value
 
 
 @signatures.CharacteristicValue
@@ -155,21 +152,18 @@ def mathieu_coefficients(function: str, n: Argument, q: Argument) -> dict[int, V
     return fourier_coefficients(is_sine, periodic_order(n, is_sine), parse.parameter(q))
 
 
-def fourier_coefficients(is_sine: bool, order: int, q: Number, least_rows: int = 0) -> dict[int, Value]:
+def fourier_coefficients(is_sine: bool, order: int, q: Number, least_rows: int = 1) -> dict[int, Value]:
     """Those that matter at this precision, and for q ≠ 0 at least `least_rows`."""
-    harmonics: list[int] = []
 
-    def compute() -> list[Estimate]:
+    def compute() -> dict[int, Ball]:
         mode = solve(is_sine, order, q)
-        last = max(row for row, size in enumerate(mode.sizes) if size > -target_bits() - 8)
-        rows = range(max(last + 1, least_rows)) if q else range(last, last + 1)
-        if len(mode.coefficients) < rows.stop:  # more bits bring more rows
-            return [Estimate.of(1).widened(UNKNOWN)]
-        harmonics[:] = [mode.harmonics[row] for row in rows]
-        return [mode.coefficient(row).on_axis(_has_axial_coefficients(mode)) for row in rows]
+        if not q:
+            return {order: mode.coefficient(order)}
+        return dict(zip(mode.harmonics, mode.coefficients, strict=True))
 
-    values = refine_all(compute, Call(f"the coefficients of {'se' if is_sine else 'ce'}", n=order, q=q))
-    return dict(zip(harmonics, values, strict=True))
+    what = Call(f"the coefficients of {'se' if is_sine else 'ce'}", n=order, q=q)
+    leading = [first_harmonic(is_sine, order) + 2 * row for row in range(max(least_rows, 1))]
+    return large_coefficients(compute, what, mode_loss(order, q), leading)
 
 
 def ce_coefficient(n: Argument, q: Argument, k: Argument) -> Value:
@@ -182,64 +176,31 @@ def se_coefficient(n: Argument, q: Argument, k: Argument) -> Value:
     return _coefficient(True, n, q, k)
 
 
-def angular(mode: Mode, z: Number, derivative: int = 0) -> Estimate:
-    """A derivative of ce_n or se_n anywhere in the complex plane."""
-    if not (z.imag or mode.q.imag):
-        return fourier_sum(mode, z, derivative)
-    return _complex_angular(mode, z, derivative).on_axis(symmetry.periodic_on_axis(mode, z))
-
-
-def whole_me(mode: Mode, z: Number, derivative: int, phase: complex) -> Estimate:
-    """√2·ce_n or √2·se_n, times a power of i."""
-    value = angular(mode, z, derivative) * Estimate.of(2).sqrt() * phase
-    return value.on_axis(symmetry.periodic_on_axis(mode, z))
-
-
-def _complex_angular(mode: Mode, z: Number, derivative: int) -> Estimate:
-    # Off the real axis the Fourier terms grow to about exp(2h·sinh |Im z|), and the sum may be far smaller.
-    height = abs(float(z.imag)) if z.imag else 0
-    if not height or mode.q.size / 2 + height * LOG2_E + math.log2(min(height, 1)) < 6:
-        return fourier_sum(mode, z, derivative)
-    anchor = RIGHT_ANGLE if mode.q.real.ratio > 0 else ZERO  # the bottom of the potential
-    at_anchor = fourier_sum(mode, anchor, int(vanishes(mode.family, anchor, 0)))
-    return angular_from_radial(mode, z, anchor, at_anchor, derivative)
-
-
 def _characteristic(is_sine: bool, n: Argument, q: Argument) -> Value:
     order, parameter = periodic_order(n, is_sine), parse.parameter(q)
     what = Call("b" if is_sine else "a", n=order, q=parameter)
-
-    def compute() -> Estimate:
-        a = solve(is_sine, order, parameter).value
-        return symmetry.eigenvalue(a, whole(order), parameter) if parameter.imag else a
-
-    return typed(refine(compute, what), parameter)
+    return refine(lambda: solve(is_sine, order, parameter).value, what, mode_loss(order, parameter))
 
 
 def _coefficient(is_sine: bool, n: Argument, q: Argument, k: Argument) -> Value:
     order, parameter = periodic_order(n, is_sine), parse.parameter(q)
     harmonic = parse.integer(k, "k", 0, MAX_HARMONIC)
     what = Call("se_coefficient" if is_sine else "ce_coefficient", n=order, q=parameter, k=harmonic)
-
-    def compute() -> Estimate:
-        mode = solve(is_sine, order, parameter)
-        return mode_coefficient(mode, harmonic).on_axis(_has_axial_coefficients(mode))
-
-    return typed(refine(compute, what), parameter)
-
-
-def _has_axial_coefficients(mode: Mode) -> bool:
-    """For imaginary q and real a the recurrence makes them real and imaginary in turn."""
-    return bool(mode.q.imag) and symmetry.is_real_eigenvalue(mode.value, whole(mode.order), mode.q)
+    loss = mode_loss(order, parameter)
+    return typed(
+        refine(lambda: solve(is_sine, order, parameter).coefficient(harmonic), what, loss), parameter
+    )
 
 
 def _angular(is_sine: bool, n: Argument, q: Argument, z: Argument, derivative: Argument) -> Value:
     order, parameter, angle = periodic_order(n, is_sine), parse.parameter(q), angular_point(z)
     times = derivative_order(derivative)
     what = Call("se" if is_sine else "ce", times, n=order, q=parameter, z=angle)
-    require_radial_in_range(what, parameter, times_i(angle))
-    is_zero = vanishes(family_of(is_sine, order), angle, times)
-    loss = 0 if is_zero else cancellation_hint(is_sine, order, parameter, angle)
+    if is_forced_zero(is_sine, order, angle, times):
+        return typed(refine(lambda: arb(0), what), parameter)
+    if angle.imag:
+        require_radial_in_range(what, parameter, times_i(angle))
+    loss = mode_loss(order, parameter) + angular_loss(is_sine, order, parameter, angle)
     value = refine(lambda: angular(solve(is_sine, order, parameter), angle, times), what, loss)
     return typed(value, parameter, angle)
 
@@ -247,14 +208,14 @@ def _angular(is_sine: bool, n: Argument, q: Argument, z: Argument, derivative: A
 def _radial(
     is_sine: bool, kind: Argument, n: Argument, q: Argument, z: Argument, derivative: Argument
 ) -> Value:
-    order, parameter, point = periodic_order(n, is_sine), parse.parameter(q), radial_point(z)
+    order, parameter, point = periodic_order(n, is_sine), nonzero_q(q, "radial"), radial_point(z)
     j, times = radial_kind(kind), derivative_order(derivative)
-    if not parameter:
-        raise InputError("q = 0 has no radial functions; use a small q such as 1e-30")
-    if j > 2 and is_real(1, parameter, point):  # both parts keep all their digits, however unequal they are
-        first, second = (_radial(is_sine, part, order, parameter, point, times) for part in (1, 2))
-        return complex_value(first, second if j == 3 else mp.fneg(second, exact=True))
-    loss = radial_loss(is_sine, j, order, parameter, point, times)
     what = Call("ms" if is_sine else "mc", times, kind=j, n=order, q=parameter, z=point)
     require_radial_in_range(what, parameter, point)
-    return refine(lambda: solved_radial(is_sine, j, order, parameter, point, times), what, loss)
+
+    def compute() -> Ball:
+        value = radial(solve(is_sine, order, parameter), j, point, times)
+        return value if is_real(j, parameter, point) else acb(value)
+
+    loss = radial_loss(is_sine, j, order, parameter, point, times)
+    return refine(compute, what, loss, by_parts=is_real(1, parameter, point))

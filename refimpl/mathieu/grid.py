@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from refimpl.mathieu import functions, signatures
 from refimpl.mathieu.arguments import derivative_order, periodic_order
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.arrays.number_list import NumberList
 from refimpl.numerics.errors import InputError, quoted

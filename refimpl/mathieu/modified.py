@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from flint import acb, arb
+
 from refimpl.mathieu import signatures
-from refimpl.mathieu.arguments import derivative_order, radial_point, require_radial_in_range
-from refimpl.mathieu.series.radial import radial_loss, solved_radial
+from refimpl.mathieu.arguments import derivative_order, nonzero_q, radial_point, require_radial_in_range
+from refimpl.mathieu.series.radial import radial, radial_loss
+from refimpl.mathieu.series.symmetry import is_real
+from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
+from refimpl.numerics.balls import Ball
 from refimpl.numerics.broadcast import broadcasting
-from refimpl.numerics.errors import InputError
-from refimpl.numerics.estimate import POWERS_OF_I, Estimate
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.precision import Call, refine
-from refimpl.numerics.rounding import Value
+from refimpl.numerics.types import Value
+from refimpl.numerics.working import POWERS_OF_I
 
 
 @signatures.FunctionOfZ
@@ -78,25 +82,25 @@ def mathieu_ko(n: Argument, q: Argument, z: Argument, derivative: Argument = 0) 
 
 def _modified(name: str, n: Argument, q: Argument, z: Argument, derivative: Argument) -> Value:
     is_sine, decays = name[1] == "o", name[0] == "k"
-    order, parameter, point = parse.order(n, least=int(is_sine)), parse.parameter(q), radial_point(z)
-    times = derivative_order(derivative)
-    if not parameter:
-        raise InputError("q = 0 has no modified functions; use a small q such as 1e-30")
-    is_positive = not parameter.imag and parameter.real.ratio > 0
-    # The radial functions take the principal root of −q. Where that is −ih and not ih, the half turn changes
-    # i into −i and the third kind into the fourth (DLMF 10.27.6 and 10.27.8).
-    side = 1 if is_positive or parameter.imag.ratio < 0 else -1
-
-    kind = (3 if side > 0 else 4) if decays else 1
-
-    def compute() -> Estimate:
-        factor = Estimate.of(POWERS_OF_I[-side * order % 4])
-        if decays:
-            factor = Estimate.pi() / 2 * POWERS_OF_I[side * (order + 1) % 4]
-        value = solved_radial(is_sine, kind, order, -parameter, point, times, factor)
-        return value.real if is_positive and not point.imag else value
-
-    loss = radial_loss(is_sine, kind, order, -parameter, point, times)
+    order, parameter = parse.order(n, least=int(is_sine)), nonzero_q(q, "modified")
+    point, times = radial_point(z), derivative_order(derivative)
     what = Call(name, times, n=order, q=parameter, z=point)
     require_radial_in_range(what, -parameter, point)
-    return refine(compute, what, loss)
+
+    # The radial functions take the principal root of −q. Where that is −ih and not ih, the half turn changes
+    # i into −i and the third kind into the fourth (DLMF 10.27.6 and 10.27.8).
+    is_positive = not parameter.imag and parameter.real.ratio > 0
+    side = 1 if is_positive or parameter.imag.ratio < 0 else -1
+    kind = (3 if side > 0 else 4) if decays else 1
+    # For q < 0, Ie and Io of even order are the real first kind of −q, up to a sign.
+    gives_real = is_real(1, parameter, point) or (order % 2 == 0 and is_real(kind, -parameter, point))
+
+    def compute() -> Ball:
+        value = acb(radial(solve(is_sine, order, -parameter), kind, point, times))
+        if decays:
+            value = value * POWERS_OF_I[side * (order + 1) % 4] * arb.pi() / 2
+        else:
+            value = value * POWERS_OF_I[-side * order % 4]
+        return value.real if gives_real else value
+
+    return refine(compute, what, radial_loss(is_sine, kind, order, -parameter, point, times))

@@ -1,5 +1,123 @@
-"""The public path of `solve`, for those who write a function of their own (docs/architecture.md)."""
+"""A mode: a characteristic value a_n or b_n and its Fourier coefficients, in balls.
 
-from refimpl.mathieu.modes.solve import solve
+For real q the order is a rank, which is counted (docs/proof/eigenvalues.md). For complex q it is followed
+along the ray from q = 0 (docs/proof/ray.md).
+"""
 
-__all__ = ["solve"]
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import mul
+
+from flint import arb
+
+from refimpl.mathieu.modes.guess import guess_eigenvalue, guess_peak, require_affordable_mode, rows_around
+from refimpl.mathieu.modes.matrix import Matrix, first_harmonic, negative_pivots
+from refimpl.mathieu.ray.order import continued_pair, is_order_proved
+from refimpl.numerics.balls import BOUND_BITS, Ball, cached, from_float, within
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.exact import Exact, Number
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import ball_precision, working_bits
+
+
+@dataclass(frozen=True)
+class Mode:
+    is_sine: bool
+    order: int
+    q: Number
+    value: Ball
+    coefficients: list[Ball]
+    """A_k or B_k of DLMF 28.4, normalised and signed, for the `harmonics` in turn."""
+    decay: arb
+    """ρ < 1: each coefficient after these is at most ρ times the one before it, in modulus."""
+    peak: int
+    """A row at which the coefficients are about at their largest."""
+    bits: int = field(default_factory=working_bits)
+
+    @property
+    def harmonics(self) -> range:
+        first = first_harmonic(self.is_sine, self.order)
+        return range(first, first + 2 * len(self.coefficients), 2)
+
+    @cached_property
+    def weighted(self) -> list[Ball]:
+        """The coefficients times k."""
+        with ball_precision(self.bits):
+            return list(map(mul, self.coefficients, self.harmonics))
+
+    @cached_property
+    def tails(self) -> list[arb]:
+        """`tails_at` the real axis."""
+        return self.tails_at(arb(0))
+
+    def tails_at(self, height: arb) -> list[arb]:
+        """Bounds on Σ k^m·e^(k·height)·|coefficient| over the harmonics that were cut off, for m ≤ 2."""
+        # The j-th of them is at most j·k for the first such k, and Σ j^m·ρ^j ≤ m!·ρ/(1 − ρ)^(m+1).
+        with ball_precision(BOUND_BITS):
+            last = abs(self.coefficients[-1]) * (self.harmonics[-1] * height).exp()
+            ratio = self.decay * (2 * height).exp()
+            if not ratio < 1:
+                raise UnprovedError
+            total, step = last * ratio / (1 - ratio), self.harmonics.stop / (1 - ratio)
+            return [total, total * step, 2 * total * step * step]
+
+    def coefficient(self, k: int) -> Ball:
+        """A_k or B_k, however small it is. It is 0 if the family has no harmonic k."""
+        row, is_missing = divmod(k - self.harmonics.start, 2)
+        if is_missing or row < 0 or (not self.q and k != self.order):
+            return arb(0)
+        if row <= self.peak:
+            return self.coefficients[row]
+        # The mode's last ratios are wide, and k may lie past them: run them in again from further out.
+        matrix, bits = Matrix.periodic(self.is_sine, self.order), working_bits()
+        rows = rows_around(matrix, self.q.size, float(self.value.real), row, bits)
+        require_affordable(f"harmonic {k:,}", products=40 * len(rows), numbers=8 * len(rows), bits=bits)
+        at_peak = self.coefficients[self.peak] * (2 if self.harmonics[self.peak] == 0 else 1)  # x_0 is 2·A_0
+        return at_peak * matrix.sweep(self.q.ball(), self.value, self.peak, rows).vector[row]
+
+
+def solve(is_sine: bool, order: int, q: Number) -> Mode:
+    """The mode of se_n or ce_n at about the working precision. Call it within the precision loop."""
+
+    def make(_: int) -> tuple[Mode, int]:
+        mode = _solve(is_sine, order, q)
+        return mode, len(mode.coefficients) * (4 if q.imag else 2)
+
+    return cached(("mode", is_sine, order, q, is_order_proved(q)), make)
+
+
+def _solve(is_sine: bool, order: int, q: Number) -> Mode:
+    matrix = Matrix.periodic(is_sine, order)
+    if not q:  # cos nz, sin nz or 1/√2
+        coefficients = [arb(0)] * matrix.own_row + [arb(1) if order else arb(2).rsqrt()]
+        return Mode(is_sine, order, q, arb(order**2), coefficients, arb(0), matrix.own_row)
+    require_affordable_mode(f"solving for order {order:,}", order, q, passes=100 if q.imag else 15)
+    if q.imag:
+        pair = continued_pair(matrix, q)
+        return Mode(is_sine, order, q, pair.value, pair.coefficients, pair.decay, pair.peak)
+    guess = guess_eigenvalue(matrix, q.real, matrix.own_row)
+    rows = rows_around(matrix, q.size, float(guess), matrix.own_row, working_bits())
+    peak = guess_peak(matrix, float(q.real), float(guess), rows)
+    return certify(is_sine, order, q.real, from_float(guess), peak, rows)
+
+
+def certify(is_sine: bool, order: int, q: Exact, guess: arb, peak: int, rows: range) -> Mode:
+    """Enclose the mode of this order for real q ≠ 0, or raise UnprovedError."""
+    matrix, q_ball = Matrix.periodic(is_sine, order), q.ball()
+    rank = matrix.own_row
+
+    # The mismatch γ falls at a rate of at least 1/2 wherever the ratios are finite, so it has a root here.
+    centre = guess.mid()
+    value = centre + within(2 * matrix.sweep(q_ball, centre, peak, rows).mismatch)
+    sweep = matrix.sweep(q_ball, value, peak, rows)
+
+    # The rank of the root is the number of negative pivots.
+    negative_before, negative_after = (negative_pivots(q, side) for side in (sweep.head, sweep.tail))
+    if negative_before + negative_after != rank:
+        raise UnprovedError
+
+    # ce_n(0) > 0 and se_n'(0) > 0 mean that a far coefficient has the sign of (−q)^(row − rank).
+    sign = -1 if (negative_after + (peak - rank) * (q.ratio > 0)) % 2 else 1
+    return Mode(is_sine, order, q, value, sweep.coefficients(sign), sweep.decay, peak)

@@ -1,30 +1,35 @@
-"""The k-th zero, in z or in q: counting oscillations brackets it, and the secant method finds it."""
+"""The k-th zero, in z or in q: counting oscillations brackets it alone, and signs narrow the bracket."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from typing import cast
 
 import gmpy2
+from flint import arb
 
 from refimpl.mathieu import signatures
-from refimpl.mathieu.modes.family import family_of
-from refimpl.mathieu.ode.oscillation import COUNTING_BITS, Oscillation
-from refimpl.mathieu.series.angular import vanishes
-from refimpl.mathieu.series.cancellation_hint import cancellation_hint
-from refimpl.mathieu.series.product_series import USUAL_LOSS
-from refimpl.mathieu.zero_arguments import Zero, read_zero
+from refimpl.mathieu.arguments import radial_point
+from refimpl.mathieu.cancellation import angular_loss, mode_loss
+from refimpl.mathieu.ode.oscillation import Oscillation
+from refimpl.mathieu.series.symmetry import is_forced_zero
+from refimpl.numerics import parse
 from refimpl.numerics.algorithms.roots import bracketed_root
+from refimpl.numerics.balls import Ball, is_positive, midpoint
 from refimpl.numerics.broadcast import broadcasting
-from refimpl.numerics.errors import LimitError
-from refimpl.numerics.estimate import Estimate, Float, working
+from refimpl.numerics.errors import InputError, LimitError, quoted
 from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Exact
 from refimpl.numerics.limits import MAX_Q
 from refimpl.numerics.parse import Argument
-from refimpl.numerics.precision import refine
-from refimpl.numerics.rounding import Value
+from refimpl.numerics.precision import Call, first_answer, refine
+from refimpl.numerics.types import Float, Value
+
+MAX_INDEX = 10**9
+_KINDS = {"ce": 0, "se": 0, "mc1": 1, "mc2": 2, "ms1": 1, "ms2": 2}
+_COUNTING_BITS = 80  # at the first try
 
 
 @signatures.Zero
@@ -32,7 +37,7 @@ from refimpl.numerics.rounding import Value
 def mathieu_zero(
     function: str, n: Argument, k: Argument, q: Argument = None, z: Argument = None, derivative: Argument = 0
 ) -> Value:
-    """The k-th positive zero of a function, or of its slope in z. Give q or z; the result is the other.
+    """The k-th positive zero of a function, or of its derivative in z. Give q or z; the result is the other.
 
     Parameters
     ----------
@@ -47,7 +52,7 @@ def mathieu_zero(
     z : number or array_like, optional
         The real z at which to find a zero in q: a mode of the ellipse with the axis ratio tanh z.
     derivative : int or array_like, optional
-        1 for a zero of the slope in z.
+        1 for a zero of the derivative in z.
 
     Returns
     -------
@@ -67,67 +72,119 @@ def mathieu_zero(
     1.95089373199609 0.421664218674984
     """
     zero = read_zero(function, n, k, q, z, derivative)
-    if not zero.kind:
-        return refine(_angular(zero), zero.what)
-    loss = USUAL_LOSS + 2 * math.log2(zero.order + 1)
-    if zero.is_in_q:
-        return refine(_in_q(zero), zero.what, loss)
+    bracket = _in_q if zero.is_in_q else _radial if zero.kind else _angular
+    compute = first_answer(lambda: bracket(zero), zero.what, _COUNTING_BITS)
+    loss = mode_loss(zero.order, zero.given)
     if (function, zero.index, zero.derivative) == ("mc2", 1, 0):  # as near to 0 as ce_n(0) squared
-        loss += 2 * cancellation_hint(False, zero.order, zero.given, ZERO)
-    solution = Oscillation(zero.is_sine, zero.kind, zero.order, zero.given)
-    return refine(_in_z(solution, zero.index, zero.derivative), zero.what, loss)
+        loss += 2 * angular_loss(False, zero.order, zero.given, ZERO)
+    return refine(compute, zero.what, loss)
 
 
-def _angular(zero: Zero) -> Callable[[], Estimate]:
+@dataclass(frozen=True)
+class Zero:
+    function: str
+    order: int
+    index: int
+    derivative: int
+    is_in_q: bool
+    given: Exact
+    """|z| for a zero in q, and q for a zero in z."""
+
+    @property
+    def is_sine(self) -> bool:
+        return "s" in self.function
+
+    @property
+    def kind(self) -> int:
+        """That of a radial function, or 0 for ce and se."""
+        return _KINDS[self.function]
+
+    @property
+    def what(self) -> Call:
+        given = {"z" if self.is_in_q else "q": self.given}
+        return Call(f"zero {self.index:,} of {self.function}", self.derivative, n=self.order, **given)
+
+
+def read_zero(
+    function: str, n: Argument, k: Argument, q: Argument, z: Argument, derivative: Argument
+) -> Zero:
+    """The arguments of `mathieu_zero`, if there is such a zero."""
+    if not isinstance(function, str) or function not in _KINDS:
+        raise InputError(f"function = {quoted(function)} has no zeros here; use one of {', '.join(_KINDS)}")
+    order, index = parse.order(n, least=int("s" in function)), parse.integer(k, "k", 1, MAX_INDEX)
+    times, kind = parse.integer(derivative, "derivative", 0, 1), _KINDS[function]
+    if (q is None) == (z is None):
+        raise InputError("give either q, for a zero in z, or z, for a zero in q")
+
+    if q is None:
+        point = parse.real(radial_point(z), "z")
+        if kind != 1:
+            raise InputError(f"function = {function!r} has no zeros in q here; use mc1 or ms1, or give q")
+        if not point:
+            raise InputError("z = 0 has no zeros in q; use z > 0, where tanh z is an ellipse's axis ratio")
+        return Zero(function, order, index, times, True, abs(point))
+
+    parameter = parse.real(parse.parameter(q), "q")
+    if kind and parameter.ratio <= 0:
+        raise InputError(f"q = {quoted(q)} leaves {function} without positive zeros; use q > 0")
+    if not (kind or order or (times and parameter)):
+        raise InputError(
+            f"ce_0 {'has no zeros' if parameter else 'is constant for q = 0'}; use an order n ≥ 1"
+        )
+    return Zero(function, order, index, times, False, parameter)
+
+
+def _radial(zero: Zero) -> Callable[[], arb]:
+    return _in_z(Oscillation(zero.is_sine, zero.kind, zero.order, zero.given), zero.index, zero.derivative)
+
+
+def _angular(zero: Zero) -> Callable[[], arb]:
     """Symmetry about each multiple of π/2 leaves only the zeros between 0 and π/2 to be found."""
     is_sine, n, k, q, derivative = zero.is_sine, zero.order, zero.index, zero.given, zero.derivative
     if not q:  # cos nz or sin nz
-        return Exact(gmpy2.mpq(2 * k - (is_sine == derivative), 2 * n), 1).estimate
+        return Exact(gmpy2.mpq(2 * k - (is_sine == derivative), 2 * n), 1).ball
     # DLMF 28.2.34 to 28.2.37: for q < 0 it is a function of −q at π/2 − z.
     is_mirrored = q.ratio < 0
     solution = Oscillation(is_sine != (is_mirrored and n % 2 == 1), 0, n, abs(q))
-    with working(COUNTING_BITS):
-        at_right_angle = solution.turns(ZERO) + n
-        inside = len(range(_turns_at(solution, 1, derivative), at_right_angle, 2))
+    at_right_angle = solution.turns(ZERO) + n  # DLMF 28.2(vi) gives the number of zeros
+    inside = len(range(_turns_at(solution, 1, derivative), at_right_angle, 2))
 
-    family = family_of(is_sine, n)
-    at_middle, at_end = vanishes(family, RIGHT_ANGLE, derivative), vanishes(family, ZERO, derivative)
+    at_middle, at_end = (is_forced_zero(is_sine, n, z, derivative) for z in (RIGHT_ANGLE, ZERO))
     periods, place = divmod(k - 1, 2 * inside + at_middle + at_end)
     if place == 2 * inside + at_middle:
-        return RIGHT_ANGLE.scaled(2 * periods + 2).estimate
+        return RIGHT_ANGLE.scaled(2 * periods + 2).ball
     if at_middle and place == inside:
-        return RIGHT_ANGLE.scaled(2 * periods + 1).estimate
+        return RIGHT_ANGLE.scaled(2 * periods + 1).ball
     # Any other is the image of an inner zero of `solution`, at that distance from a multiple of π/2.
     is_late = place >= inside  # past π/2 in its period
     place = 2 * inside + at_middle - 1 - place if is_late else place
     root = _in_z(solution, inside - place if is_mirrored else place + 1, derivative)
     anchor = RIGHT_ANGLE.scaled(2 * periods + (1 if is_mirrored else 2 * is_late))
-    return lambda: anchor.estimate() + (root() if is_late == is_mirrored else -root())
+    return lambda: anchor.ball() + (root() if is_late == is_mirrored else -root())
 
 
 def _turns_at(solution: Oscillation, k: int, derivative: int) -> int:
     """The quarter turns of θ at the k-th zero in z. For w' the first is 1 if θ starts or dips below that."""
     if not derivative:
         return 2 * k
-    is_below = solution.kind != 2 and (solution.is_sine or solution.at_origin < 0)
+    is_below = solution.kind != 2 and (solution.is_sine or not is_positive(solution.at_origin))
     return 2 * k - 1 if is_below else 2 * k + 1
 
 
-def _in_z(solution: Oscillation, k: int, derivative: int) -> Callable[[], Estimate]:
+def _in_z(solution: Oscillation, k: int, derivative: int) -> Callable[[], arb]:
     """The count grows about in proportion to z for an angular function, and to sinh z for a radial one."""
-    with working(COUNTING_BITS):
-        turns, start = _turns_at(solution, k, derivative), solution.turning_point
-        if solution.kind:
-            to_z, first = gmpy2.asinh, gmpy2.sinh(start)
-            second = first + (turns + 1) / gmpy2.sqrt(solution.q.rounded())
-        else:  # just short of π/2
-            to_z, first, second = gmpy2.mpfr, start, gmpy2.mpfr(math.pi / 2)
-        low, high = map(to_z, _isolated(lambda x: solution.turns(_exact(to_z(x))), turns, first, second))
+    turns, start = _turns_at(solution, k, derivative), midpoint(solution.turning_point)
+    if solution.kind:
+        to_z, first = gmpy2.asinh, gmpy2.sinh(start)
+        second = first + (turns + 1) / gmpy2.sqrt(solution.q.rounded())
+    else:  # just short of π/2
+        to_z, first, second = gmpy2.mpfr, start, gmpy2.mpfr(math.pi / 2)
+    low, high = map(to_z, _isolated(lambda x: solution.turns(_exact(to_z(x))), turns, first, second))
     return lambda: bracketed_root(lambda z: _signed(solution, _exact(z), turns), low, high)
 
 
-def _in_q(zero: Zero) -> Callable[[], Estimate]:
-    """Q = 2q·cosh 2z − a rises with q, as |da/dq| < 2. So does θ at z, about in proportion to h = √q."""
+def _in_q(zero: Zero) -> Callable[[], arb]:
+    """P = 2q·cosh 2z − a rises with q, as |da/dq| < 2. So does θ at z, about in proportion to h = √q."""
     n, z = zero.order, zero.given
     turns = 2 * zero.index + zero.derivative * (-1 if n else 1)  # for small q, w is like cosh nz or sinh nz
 
@@ -142,9 +199,8 @@ def _in_q(zero: Zero) -> Callable[[], Estimate]:
             raise LimitError(f"{zero.what} is past the limit q = {MAX_Q:.0e}; use a smaller k or a larger z")
         return found
 
-    with working(COUNTING_BITS):
-        guess = (turns + n) / gmpy2.cosh(z.rounded())
-        low, high = (h * h for h in _isolated(count, turns, 0 * guess, guess))
+    guess = (turns + n) / gmpy2.cosh(z.rounded())
+    low, high = (h * h for h in _isolated(count, turns, 0 * guess, guess))
     return lambda: bracketed_root(
         lambda q: _signed(solution_at(q), z, turns), low, min(high, gmpy2.mpfr(MAX_Q))
     )
@@ -165,7 +221,7 @@ def _isolated(rising: Callable[[Float], int], turns: int, low: Float, high: Floa
     return low, high
 
 
-def _signed(solution: Oscillation, z: Exact, turns: int) -> Estimate:
+def _signed(solution: Oscillation, z: Exact, turns: int) -> Ball:
     """Whichever of ±w and ±w' goes from negative to positive as θ passes so many quarter turns."""
     value = solution.at(z, turns % 2)
     return value if turns % 4 in (0, 3) else -value

@@ -10,13 +10,15 @@ from decimal import Decimal
 from typing import Any, Self, TypeAlias, cast
 
 import gmpy2
+from flint import arb
 from mpmath import mp
 
-from refimpl.numerics.estimate import Estimate, Float, working
+from refimpl.numerics.balls import midpoint
 from refimpl.numerics.limits import MAX_EXPONENT, MAX_PI_POWER
 from refimpl.numerics.precision import first_answer, refine
 from refimpl.numerics.rounding import Value
 from refimpl.numerics.types import Rational
+from refimpl.numerics.working import Float, precision
 
 _Result: TypeAlias = "Arithmetic | Value | int"
 _Operator: TypeAlias = Callable[["Arithmetic", object], _Result]
@@ -50,14 +52,14 @@ def _comparison(holds: Callable[[float, float], bool]) -> Callable[[Arithmetic, 
 def _sum(x: Arithmetic, y: Arithmetic) -> _Result:
     if x.pi_power == y.pi_power or not (x and y):
         return type(x)(x.ratio + y.ratio, x.pi_power or y.pi_power)
-    return refine(lambda: x.estimate() + y.estimate(), "a sum of exact numbers")
+    return refine(lambda: x.ball() + y.ball(), "a sum of exact numbers")
 
 
 def _product(x: Arithmetic, y: Arithmetic) -> _Result:
     product = type(x)(x.ratio * y.ratio, x.pi_power + y.pi_power)
     if abs(product.pi_power) <= MAX_PI_POWER and not (product and abs(product.size) > _LONGEST):
         return product
-    return refine(product.estimate, "a product of exact numbers")
+    return refine(product.ball, "a product of exact numbers")
 
 
 def _quotient(x: Arithmetic, y: Arithmetic) -> _Result:
@@ -82,7 +84,7 @@ def _power(x: Arithmetic, y: Arithmetic) -> _Result:
             return type(x)(root ** int(y.ratio.numerator), int(pi_power))
     if x.ratio <= 0:
         return cast(Value, mp.power(x, y))
-    return refine(lambda: (x.estimate().log() * y.estimate()).exp(), "a power of exact numbers")
+    return refine(lambda: x.ball() ** y.ball(), "a power of exact numbers")
 
 
 def _sign_of_difference(x: Arithmetic, y: Arithmetic) -> int:
@@ -94,12 +96,11 @@ def _sign_of_difference(x: Arithmetic, y: Arithmetic) -> int:
 def rough_difference(x: Arithmetic, y: Arithmetic) -> Float:
     """x − y, right to 8 bits or more, however much cancels."""
 
+    alike = x.pi_power == y.pi_power
+
     def attempt() -> Float | None:
-        alike = x.pi_power == y.pi_power
-        difference = (
-            type(x)(x.ratio - y.ratio, x.pi_power).estimate() if alike else x.estimate() - y.estimate()
-        )
-        return difference.value if difference.accuracy > 8 else None
+        difference = type(x)(x.ratio - y.ratio, x.pi_power).ball() if alike else x.ball() - y.ball()
+        return midpoint(difference) if difference.rel_accuracy_bits() > 8 else None
 
     # Unlike powers of π never give the same number, so this ends without a limit.
     return first_answer(attempt, "a difference of exact numbers", 64, most=math.inf)
@@ -122,7 +123,7 @@ class Arithmetic:
     def __init__(self, ratio: Rational, pi_power: int = 0) -> None:
         raise NotImplementedError
 
-    def estimate(self) -> Estimate:
+    def ball(self) -> arb:
         raise NotImplementedError
 
     def __float__(self) -> float:
@@ -169,8 +170,8 @@ class Arithmetic:
     def __floor__(self) -> int:
         if not self.pi_power:
             return int(self.ratio // 1)
-        with working(math.ceil(max(self.size, 0)) + 8):
-            nearest = int(gmpy2.rint(self.estimate().value))
+        with precision(math.ceil(max(self.size, 0)) + 16):
+            nearest = int(gmpy2.rint(midpoint(self.ball())))
         return nearest - (self < nearest)
 
     def __ceil__(self) -> int:

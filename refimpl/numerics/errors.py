@@ -28,6 +28,10 @@ class PrecisionError(RefimplError):
     """The digits asked for could not be established."""
 
 
+class UnprovedError(Exception):
+    """A condition of a theorem could not be shown. The precision loop catches this, and adds more bits."""
+
+
 def quoted(value: object, width: int = 60) -> str:
     """Show a user's value in a message: on one line, and short however long the value is."""
     try:

@@ -8,71 +8,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 import gmpy2
+from flint import acb, arb
 
-from refimpl.numerics.types import Float as Float
-from refimpl.numerics.types import Rational
+from refimpl.numerics.balls import Ball, from_float
+from refimpl.numerics.types import Float, Rational
+from refimpl.numerics.working import LOG2_E, log_add, magnitude, working_bits
 
 Operand: TypeAlias = "Estimate | Float | Rational | complex"
 
 EXACT = -math.inf
 UNKNOWN = math.inf
-LOG2_E = math.log2(math.e)
-POWERS_OF_I = (1, 1j, -1, -1j)
-_TRAPPING = gmpy2.context(trap_overflow=True, trap_underflow=True)
-
-
-def working(bits: int) -> gmpy2.context:
-    """A context in which this thread computes with `bits` bits. mpmath's own precision is never touched."""
-    context = _TRAPPING.copy()
-    context.precision = bits
-    return context
-
-
-def working_bits() -> int:
-    return gmpy2.get_context().precision
-
-
-def magnitude(x: Float) -> float:
-    """log2 |x|."""
-    if isinstance(x, gmpy2.mpc):
-        return log_add(2 * magnitude(x.real), 2 * magnitude(x.imag)) / 2
-    if not x:
-        return EXACT
-    exponent = gmpy2.get_exp(x)
-    if -1000 < exponent < 1000:
-        return math.log2(abs(float(x)))
-    return exponent + math.log2(abs(float(gmpy2.frexp(x)[1])))
-
-
-def precision_of(x: Float) -> int:
-    return cast(gmpy2.mpfr, x).precision
-
-
-def mantissa_exp(x: Float) -> tuple[int, int]:
-    """m and e with x = m·2^e, for an `mpfr`."""
-    return cast(gmpy2.mpfr, x).as_mantissa_exp()
-
-
-def log_add(a: float, b: float) -> float:
-    """log2(2^a + 2^b). A NaN stands for an exact zero times an unknown, and counts as zero."""
-    if a < b or a != a:
-        a, b = b, a
-    if b > EXACT and b - a > -40:  # inf - inf would set a flag, of which np.vectorize warns
-        return a + math.log2(1 + 2 ** (b - a))
-    return a if a == a else EXACT
 
 
 class Estimate:
-    """A value and log2 of a bound on its absolute error. Arithmetic carries the bound along.
-
-    >>> with working(100):
-    ...     third = Estimate.of(1) / 3
-    ...     round(third.accuracy), round((third - gmpy2.mpq(333, 1000)).accuracy)
-    (100, 89)
-    """
+    """A value and log2 of a bound on its absolute error. Arithmetic carries the bound along."""
 
     __slots__ = ("error", "value")
 
@@ -119,6 +71,14 @@ class Estimate:
     @property
     def imag(self) -> Estimate:
         return Estimate(self.value.imag, self.error if isinstance(self.value, gmpy2.mpc) else EXACT)
+
+    def ball(self) -> Ball:
+        if isinstance(self.value, gmpy2.mpc):
+            return acb(self.real.ball(), self.imag.ball())
+        if not self.error < UNKNOWN:
+            return arb("nan")
+        middle = from_float(gmpy2.mpfr(self.value, 1))
+        return middle if self.error == EXACT else arb(middle, (1, math.ceil(self.error)))
 
     def widened(self, error: float) -> Estimate:
         """The same value with one more source of error, such as a truncation."""

@@ -8,11 +8,15 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, cast
 
 import gmpy2
+from flint import acb, arb
 from mpmath import mp
 
 from refimpl.numerics.arithmetic import Arithmetic
-from refimpl.numerics.estimate import EXACT, Estimate, Float, magnitude, mantissa_exp, working, working_bits
+from refimpl.numerics.balls import Ball, from_rational, midpoint
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.estimate import EXACT, Estimate
 from refimpl.numerics.types import Rational as Rational
+from refimpl.numerics.working import Float, ball_precision, magnitude, mantissa_exp, working, working_bits
 
 _LOG2_PI = math.log2(math.pi)
 
@@ -28,7 +32,7 @@ class Exact(Arithmetic):
     _hash: int = field(init=False)  # every look-up in the cache needs it
 
     def __post_init__(self) -> None:
-        assign, size = object.__setattr__, EXACT
+        assign, size = object.__setattr__, -math.inf
         if self.ratio:
             top, bottom = abs(int(self.ratio.numerator)), int(self.ratio.denominator)
             size = math.log2(top) - math.log2(bottom) + self.pi_power * _LOG2_PI
@@ -69,6 +73,10 @@ class Exact(Arithmetic):
         with working(working_bits() + 3 + abs(self.pi_power)):  # room for the roundings of π and its power
             product = gmpy2.const_pi() ** self.pi_power * self.ratio
         return +product
+
+    def ball(self) -> arb:
+        ratio = arb(from_rational(self.ratio))
+        return ratio * arb.pi() ** self.pi_power if self.pi_power else ratio
 
     def estimate(self) -> Estimate:
         value = self.rounded()
@@ -153,6 +161,9 @@ class ExactComplex:
     def rounded(self) -> Float:
         return gmpy2.mpc(self.real.rounded(), self.imag.rounded())
 
+    def ball(self) -> acb:
+        return acb(self.real.ball(), self.imag.ball())
+
     def estimate(self) -> Estimate:
         return self.real.estimate() + self.imag.estimate() * 1j
 
@@ -180,6 +191,10 @@ def whole(n: int) -> Exact:
     return Exact(gmpy2.mpq(n))
 
 
+def exact_midpoint(ball: arb) -> Exact:
+    return Exact(gmpy2.mpq(midpoint(ball)))
+
+
 def in_degrees(z: Exact) -> Exact:
     """The number of degrees in z radians."""
     return Exact(z.ratio * 180, z.pi_power - 1)
@@ -196,6 +211,39 @@ def product(x: Exact, y: Exact) -> Exact:
 
 def times_i(z: Number) -> Number:
     return exact_complex(-z.imag, z.real)
+
+
+def split(x: Exact, nearest: bool = False) -> tuple[int, arb]:
+    """⌊x⌋, or the nearest integer, and what is left of x, however large x is."""
+    if not x.pi_power:
+        integer = int((2 * x.ratio + nearest) // 2)
+        return integer, arb(from_rational(x.ratio - integer))
+    with ball_precision(2 * working_bits() + math.ceil(max(x.size, 0))):  # x is often nearly an integer
+        ball = x.ball()
+        floor = (ball + nearest / 2).floor().unique_fmpz()
+        if floor is None:
+            raise UnprovedError
+        rest = ball - floor
+    return int(floor), +rest
+
+
+def turn(z: Exact) -> acb:
+    """e^(iz), however large z is. For a rational multiple of π, a part that is rational is exact."""
+    if z.pi_power == 1:
+        sin, cos = arb.sin_cos_pi_fmpq(from_rational(z.ratio % 2))
+    else:
+        with ball_precision(working_bits() + math.ceil(max(z.size, 0))):
+            sin, cos = z.ball().sin_cos()
+    return acb(+cos, +sin)
+
+
+def cos_sin(z: Number) -> tuple[Ball, Ball]:
+    """A part that vanishes because Re z is a multiple of π/2 is exactly 0."""
+    phase = turn(z.real)
+    if not z.imag:
+        return phase.real, phase.imag
+    sinh, cosh = z.imag.ball().sinh_cosh()
+    return acb(phase.real * cosh, -phase.imag * sinh), acb(phase.imag * cosh, phase.real * sinh)
 
 
 def length(x: Number) -> int:

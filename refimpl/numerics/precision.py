@@ -1,7 +1,8 @@
 """The one precision loop, which is Ziv's strategy.
 
-A formula computes an `Estimate` at the working precision and knows nothing of guard digits. The loop runs it
-again with more bits until every number within the error rounds to the same result.
+A formula computes a ball at the working precision and knows nothing of guard digits. The loop runs it again
+with more bits until every number in the ball rounds to the same result. A formula that cannot show a
+condition that it needs raises `UnprovedError`, and gets more bits too.
 """
 
 from __future__ import annotations
@@ -13,16 +14,20 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 import gmpy2
+from flint import arb
 
-from refimpl.numerics.errors import LimitError, PrecisionError, RangeError, quoted
-from refimpl.numerics.estimate import Estimate, magnitude, working, working_bits
+from refimpl.numerics.balls import Ball
+from refimpl.numerics.errors import LimitError, PrecisionError, RangeError, UnprovedError, quoted
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.float_modes import require_round_to_nearest
 from refimpl.numerics.limits import MAX_WORKING_BITS
 from refimpl.numerics.rounding import Value, decide, to_float
 from refimpl.numerics.target import delivering, target_bits
+from refimpl.numerics.working import ball_precision, magnitude, working, working_bits
 
 _Answer = TypeVar("_Answer")
-_FIRST_TRY = 32  # bits above the target. Only speed depends on it: the error estimate decides.
+_FIRST_TRY = 32  # bits above the target. Only speed depends on it: the radius decides.
+_GRAIN = 16  # Precisions are multiples of this, so that similar calls share what is in the cache.
 _calls: ContextVar[list[object] | None] = ContextVar("calls", default=None)
 
 
@@ -70,7 +75,8 @@ def raise_precision_until(attempt: Callable[[], float], what: object, expected_l
 
     It returns infinity when it cannot tell how many are. `expected_loss` raises the first precision tried.
     """
-    _loop(attempt, what, target_bits() + _FIRST_TRY + math.ceil(expected_loss), MAX_WORKING_BITS)
+    bits = target_bits() + _FIRST_TRY + expected_loss
+    _loop(attempt, what, _GRAIN * round(bits / _GRAIN), MAX_WORKING_BITS)
 
 
 climb = raise_precision_until  # its name in release 1.1
@@ -102,8 +108,10 @@ def _loop(attempt: Callable[[], float], what: object, bits: int, most: float) ->
     note_call(what)
     while True:
         try:
-            with working(bits):
+            with working(bits), ball_precision(bits):
                 missing = attempt()
+        except UnprovedError:
+            missing = math.inf
         except (gmpy2.OverflowResultError, gmpy2.UnderflowResultError):
             raise RangeError.of(what) from None
         except LimitError as error:
@@ -124,30 +132,24 @@ def _loop(attempt: Callable[[], float], what: object, bits: int, most: float) ->
         if missing < math.inf:
             step = max(math.ceil(missing) + _FIRST_TRY // 2, 2 * step)
         raised = bits + step if missing < math.inf else 2 * bits
-        bits = int(min(-(-raised // 32) * 32, most))  # a few shared precisions make the cache useful
+        bits = int(min(_GRAIN * math.ceil(raised / _GRAIN), most))
 
 
-def refine(compute: Callable[[], Estimate], what: object, expected_loss: float = 0) -> Value:
-    """The value that `compute` estimates, rounded to the nearest `mpf` or `mpc`.
+def refine(
+    compute: Callable[[], Ball], what: object, expected_loss: float = 0, *, by_parts: bool = False
+) -> Value:
+    """The value that `compute` encloses, rounded to the nearest `mpf` or `mpc`.
 
-    >>> refine(lambda: (Estimate.of(10**40 + 1).sqrt() - 10**20), "a cancelling difference")
+    With `by_parts`, each part of a complex value keeps all its digits, however small it is.
+
+    >>> refine(lambda: arb(10**40 + 1).sqrt() - 10**20, "a cancelling difference")
     mpf('4.9999999999999997e-21')
     """
-    target = target_bits()
-    result = None
-
-    def attempt() -> float:
-        nonlocal result
-        result, missing = decide(compute(), target, what)
-        return missing
-
-    raise_precision_until(attempt, what, expected_loss)
-    assert result is not None
-    return result
+    return refine_all(lambda: [compute()], what, expected_loss, by_parts=by_parts)[0]
 
 
 def refine_all(
-    compute: Callable[[], Sequence[Estimate]], what: object, expected_loss: float = 0
+    compute: Callable[[], Sequence[Ball]], what: object, expected_loss: float = 0, *, by_parts: bool = False
 ) -> list[Value]:
     """`refine` for several values that are cheaper to compute together."""
     target = target_bits()
@@ -156,15 +158,24 @@ def refine_all(
     def attempt() -> float:
         results.clear()
         worst = 0.0
-        for estimate in compute():
-            value, missing = decide(estimate, target, what)
-            if value is not None:
-                results.append(value)
+        for ball in compute():
+            value, missing = decide(
+                ball.ball() if isinstance(ball, Estimate) else ball, target, what, by_parts
+            )
+            results.append(value)
             worst = max(worst, missing)
         return worst
 
     raise_precision_until(attempt, what, expected_loss)
     return results
+
+
+def ball_of(compute: Callable[[], Value]) -> arb:
+    """A public function's real value as a ball at the working precision, for use in a formula."""
+    with delivering(working_bits()):
+        is_negative, mantissa, exponent, length = compute()._mpf_
+    middle = int(-mantissa if is_negative else mantissa), exponent
+    return arb(middle, (1, exponent + length - working_bits())) if mantissa else arb(0)
 
 
 def estimate_of(compute: Callable[[], Value]) -> Estimate:

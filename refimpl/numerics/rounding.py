@@ -1,81 +1,126 @@
-"""The one rounding: an estimate becomes a result only if its error cannot change that result."""
+"""The one rounding: a ball becomes a result only if every number in it would give that result.
+
+Rounding never reverses an order, so if both ends of a ball round alike, so does the true value between them.
+"""
 
 from __future__ import annotations
 
 import math
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import gmpy2
+from flint import acb, arb
 from mpmath import mp
 from mpmath.libmp import MPZ, from_man_exp, fzero
 
-from refimpl.numerics.estimate import EXACT, Estimate, Float, magnitude, mantissa_exp, working, working_bits
+from refimpl.numerics.balls import Ball
+from refimpl.numerics.errors import RangeError
 from refimpl.numerics.float_modes import require_unflushed_result
-from refimpl.numerics.target import in_doubles
+from refimpl.numerics.limits import MAX_LOG2_RESULT
+from refimpl.numerics.target import in_balls, in_doubles
 from refimpl.numerics.types import Value as Value
+from refimpl.numerics.working import Float, working, working_bits
 
-_Raw: TypeAlias = object
-"""The tuple inside an `mpf`."""
+_Raw: TypeAlias = tuple[int, int, int, int]
+"""The sign, mantissa, exponent and bit count inside an `mpf`."""
 
 _TIE = 64  # a value this many bits, and its call's `closeness`, from the midpoint of two floats is a tie
 _CLOSEST_TIE = 2**13  # more than arguments that are doubles can reach
+_MARGIN = 4  # bits past the target, below which a part is negligible and to which a returned ball is rounded
 _LEAST_DOUBLE, _DOUBLE_RANGE = -1074, 2100
 
 
-def decide(estimate: Estimate, target: int, what: object = None) -> tuple[Value | None, float]:
-    """The estimate rounded to `target` bits, and 0; or None, and the number of bits that it lacks.
+def decide(ball: Ball, target: int, what: object = None, by_parts: bool = False) -> tuple[Any, float]:
+    """The ball rounded to `target` bits, and 0; or None, and the number of bits that it lacks.
 
-    Each part of a complex value is rounded by itself, so that all its digits are right. A part below a
-    sixteenth of the last place of the modulus is returned as 0; in doubles, only if it underflows too.
+    Each part of a complex value is rounded by itself, so that all its digits are right. A negligible part is
+    returned as 0, unless the value is wanted `by_parts`.
     """
-    if not isinstance(estimate.value, gmpy2.mpc):
-        raw, missing = _decide_real(estimate, target, what)
-        return (None, missing) if missing else (mp.make_mpf(raw), 0)
-    if estimate.accuracy < 1:
+    if not ball.is_finite():
         return None, math.inf
-    negligible = magnitude(estimate.value) - target - 4
-    if in_doubles():
-        negligible = min(negligible, max(_LEAST_DOUBLE - 2, negligible - _DOUBLE_RANGE))
-    parts, worst = [], 0.0
-    for part in (estimate.real, estimate.imag):
-        raw, missing = (fzero, 0) if part.size <= negligible else _decide_real(part, target, what)
-        parts.append(raw)
-        if missing == math.inf:  # most such parts show long before they are negligible, so at most double
-            missing = min(max(part.error - negligible, 0) + 2, working_bits())
-        worst = max(worst, missing)
-    return (None, worst) if worst else (mp.make_mpc(tuple(parts)), 0)
+    if isinstance(ball, arb):
+        return _decide_real(ball, target, what)
+    negligible = None if by_parts else negligible_exponent(ball, target + _MARGIN, in_doubles())
+    real, real_missing = _decide_part(ball.real, negligible, target, what)
+    imag, imag_missing = _decide_part(ball.imag, negligible, target, what)
+    if missing := max(real_missing, imag_missing):
+        return None, missing if ball.rel_accuracy_bits() > 0 else math.inf
+    return acb(real, imag) if in_balls() else mp.make_mpc((real._mpf_, imag._mpf_)), 0
 
 
-def _decide_real(estimate: Estimate, target: int, what: object) -> tuple[_Raw, float]:
-    value, error = estimate.value, estimate.error
-    # Quicker than `estimate.accuracy`, and at most a bit lower.
-    accuracy = gmpy2.get_exp(value) - 1 - error if gmpy2.is_regular(value) else estimate.accuracy
-    if not accuracy >= 1:
+def negligible_exponent(ball: acb, bits: int, for_doubles: bool) -> int:
+    """A part below 2 to this power counts as 0, as it lies `bits` bits below the other part.
+
+    For doubles it must underflow too, unless the other part is too far above it for any two doubles.
+    """
+    exponent = max((_exponent(part) for part in (ball.real, ball.imag) if not part.is_zero()), default=0)
+    exponent -= bits + 1
+    return min(exponent, max(_LEAST_DOUBLE - 2, exponent - _DOUBLE_RANGE)) if for_doubles else exponent
+
+
+def _exponent(ball: arb) -> int:
+    """An e with |x| < 2^e throughout the ball."""
+    mantissa, exponent = ball.abs_upper().man_exp()
+    return int(mantissa.bit_length() + exponent)
+
+
+def _decide_part(part: arb, negligible: int | None, target: int, what: object) -> tuple[Any, float]:
+    if negligible is None or part.is_zero():
+        return _decide_real(part, target, what)
+    excess = _exponent(part) - negligible
+    is_nonzero_double = in_doubles() and _exponent(part) > _LEAST_DOUBLE - 2 and not part.contains(0)
+    if excess <= 0 and not is_nonzero_double:
+        return arb(0, (1, negligible)) if in_balls() else mp.make_mpf(fzero), 0
+    result, missing = _decide_real(part, target, what)
+    # Most parts that may be 0 get a sign long before they are negligible, so at most double the precision.
+    return result, min(max(excess, 0) + 2, working_bits()) if missing == math.inf else missing
+
+
+def _decide_real(ball: arb, target: int, what: object) -> tuple[Any, float]:
+    """In balls, the result is the rounded value plus or minus a unit, so it depends on no guess or cache."""
+    bits = target + _MARGIN if in_balls() else target
+    raw, missing = _nearest(ball, bits, what)
+    if raw is None:
+        return None, missing
+    is_negative, mantissa, exponent, length = raw
+    if abs(exponent) > MAX_LOG2_RESULT and not in_doubles():
+        raise RangeError.of(what)
+    if not in_balls():
+        return mp.make_mpf(raw), 0
+    middle = int(-mantissa if is_negative else mantissa), exponent
+    return ball if ball.is_exact() else arb(middle, (1, exponent + length - bits)), 0
+
+
+def _nearest(ball: arb, bits: int, what: object) -> tuple[_Raw | None, float]:
+    accuracy = ball.rel_accuracy_bits()
+    if accuracy < 1:
         return None, math.inf
-    mantissa, exponent = mantissa_exp(value)
-    mantissa, exponent = MPZ(mantissa), int(exponent)
-    nearest = _nearest_subnormal if exponent < _LEAST_DOUBLE and in_doubles() else from_man_exp
-    if error == EXACT:
-        return nearest(mantissa, exponent, target, "n"), 0
-    if (finer := exponent - math.ceil(error)) > 0:  # the error lies below the value's last place
-        finer = min(finer, working_bits())
-        mantissa, exponent = mantissa << finer, exponent - finer
-    radius = 1 << max(math.ceil(error) - exponent, 0)
-    low = nearest(mantissa - radius, exponent, target, "n")
-    if low == nearest(mantissa + radius, exponent, target, "n"):
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    nearest = _nearest_double if in_doubles() else from_man_exp
+    if ball.is_exact():
+        return nearest(MPZ(mantissa), exponent, bits, "n"), 0
+    # Count in units of a power of 2 that is at least the radius, or at least far below the midpoint.
+    error = max(_exponent(ball.rad()), exponent - working_bits())
+    unit = min(error, exponent)
+    middle, radius = MPZ(mantissa) << (exponent - unit), 1 << (error - unit)
+    low = nearest(middle - radius, unit, bits, "n")
+    if low == nearest(middle + radius, unit, bits, "n"):
         return low, 0
-    if min(accuracy, working_bits()) > target + _TIE + min(closeness(what), _CLOSEST_TIE):
-        return nearest(mantissa, exponent, target, "n"), 0
-    return None, max(target - accuracy, 1)
+    if min(accuracy, working_bits()) > bits + _TIE + min(closeness(what), _CLOSEST_TIE):
+        return nearest(middle, unit, bits, "n"), 0
+    return None, max(bits - accuracy, 1)
 
 
-def _nearest_subnormal(mantissa: int, exponent: int, target: int, rounding: str) -> _Raw:
-    """`from_man_exp` with no bit below the least double. What underflows keeps only its sign."""
-    bits = min(mantissa.bit_length() + exponent - _LEAST_DOUBLE, target)
+def _nearest_double(mantissa: int, exponent: int, target: int, rounding: str) -> Any:
+    """`from_man_exp` with no bit below the least double. What underflows or overflows keeps only its sign."""
+    sign, top = (mantissa > 0) - (mantissa < 0), mantissa.bit_length() + exponent
+    if top > _DOUBLE_RANGE:
+        return from_man_exp(sign, _DOUBLE_RANGE)
+    bits = min(top - _LEAST_DOUBLE, target)
     if bits > 0:
         return from_man_exp(mantissa, exponent, bits, rounding)
     is_over_half = bits == 0 and abs(mantissa).bit_count() > 1
-    return from_man_exp(-1 if mantissa < 0 else 1, _LEAST_DOUBLE - (0 if is_over_half else 2))
+    return from_man_exp(sign, _LEAST_DOUBLE - (0 if is_over_half else 2))
 
 
 def closeness(what: object) -> int:
@@ -90,6 +135,12 @@ def to_float(value: Value) -> Float:
         return gmpy2.mpfr(-mantissa if sign else mantissa) * gmpy2.exp2(gmpy2.mpfr(exponent, 64))
 
 
+def nearest_double(x: Float) -> float:
+    require_unflushed_result(gmpy2.get_exp(x))
+    with gmpy2.context():  # no traps: here overflow and underflow are results
+        return float(x) if x else 0.0
+
+
 def to_double(value: Value) -> float | complex:
     """The nearest float or complex: subnormal, zero or infinite where IEEE 754 says so."""
     if hasattr(value, "_mpc_"):
@@ -97,7 +148,7 @@ def to_double(value: Value) -> float | complex:
     return _double(value._mpf_)
 
 
-def _double(raw: tuple[int, int, int, int]) -> float:
+def _double(raw: _Raw) -> float:
     negative, mantissa, exponent, bits = raw
     require_unflushed_result(exponent + bits)
     if abs(exponent + bits) > _DOUBLE_RANGE:

@@ -1,4 +1,4 @@
-"""The precision that results are to have: `mp.prec`, unless this thread is inside one of these blocks."""
+"""The precision and the form of results: mpmath numbers at `mp.prec`, except inside one of these blocks."""
 
 from __future__ import annotations
 
@@ -6,17 +6,21 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import Literal, TypeAlias
 
 from mpmath import mp
 from mpmath.libmp import dps_to_prec, prec_to_dps
 
 from refimpl.numerics.errors import LimitError
 from refimpl.numerics.limits import MAX_DIGITS
+from refimpl.numerics.working import outside_ball_precision
+
+Form: TypeAlias = Literal["mpmath", "doubles", "balls"]
 
 _DOUBLE_BITS = 53
 _MAX_TARGET = dps_to_prec(MAX_DIGITS)
 _target: ContextVar[int | None] = ContextVar("target", default=None)
-_in_doubles: ContextVar[bool] = ContextVar("in doubles", default=False)
+_form: ContextVar[Form] = ContextVar("form", default="mpmath")
 _setting, _reading = threading.RLock(), threading.Lock()
 _changes: list[tuple[int, int]] = []  # mp.prec before and during each `user_precision`, which may be nested
 _USERS_OWN = 0  # the target inside `user_precision`: whatever mp.prec is at the time
@@ -40,23 +44,28 @@ def target_bits() -> int:
 
 
 @contextmanager
-def delivering(bits: int, *, _doubles: bool = False) -> Iterator[None]:
+def delivering(bits: int, form: Form = "mpmath") -> Iterator[None]:
     """Make the public functions deliver `bits` bits in this thread, whatever `mp.prec` is."""
-    tokens = _target.set(bits), _in_doubles.set(_doubles)
+    tokens = _target.set(bits), _form.set(form)
     try:
         yield
     finally:
         _target.reset(tokens[0])
-        _in_doubles.reset(tokens[1])
+        _form.reset(tokens[1])
 
 
 def delivering_doubles() -> AbstractContextManager[None]:
     """Make them round as IEEE 754 binary64 does, subnormals included. Arrays then hold floats."""
-    return delivering(_DOUBLE_BITS, _doubles=True)
+    return delivering(_DOUBLE_BITS, "doubles")
 
 
 def in_doubles() -> bool:
-    return _in_doubles.get()
+    return _form.get() == "doubles"
+
+
+def in_balls() -> bool:
+    """Whether a public function is to stop before the rounding, as it does for `enclose`."""
+    return _form.get() == "balls"
 
 
 @contextmanager
@@ -67,7 +76,7 @@ def user_precision(bits: int) -> Iterator[None]:
     package sets that, as `mpmath.quad` does. Our functions follow whatever it then sets itself. In other
     threads they keep to the precision before.
     """
-    with _setting, delivering(_USERS_OWN):
+    with outside_ball_precision(), _setting, delivering(_USERS_OWN):
         try:
             with _reading:
                 _changes.append((mp.prec, bits))

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import cast
+from typing import TypeVar, cast
 
 import gmpy2
+from flint import acb, arb
 
-from refimpl.numerics.estimate import Float, precision_of, working
+from refimpl.numerics.balls import Ball, ends
+from refimpl.numerics.errors import PrecisionError
 from refimpl.numerics.limits import MAX_WORKING_BITS
 from refimpl.numerics.precision import noting_calls
-from refimpl.numerics.rounding import Value, closeness, to_float
+from refimpl.numerics.rounding import Value, closeness, negligible_exponent, to_float
 from refimpl.numerics.target import delivering
+from refimpl.numerics.working import Float, precision_of, working
 
 DOUBLE_DIGITS = 17
 """Enough to name any binary64."""
-SPARE_BITS = 12  # past the last digit, at the first try
+SPARE_BITS = 24  # past the last digit, at the first try
+
+_TIE_BITS = 160
+_NEGLIGIBLE_BITS = 64
+_Rounded = TypeVar("_Rounded")
 
 
 def bits_of(digits: int) -> int:
@@ -25,37 +32,79 @@ def bits_of(digits: int) -> int:
 
 
 def tie_bits(what: object) -> int:
-    """The bits past the last digit from which a call's value counts as a tie. Long arguments add to them."""
-    return 160 + min(closeness(what), MAX_WORKING_BITS // 2)
+    return _TIE_BITS + min(closeness(what), MAX_WORKING_BITS // 2)
 
 
-def decimal(compute: Callable[[], Value], digits: int) -> str:
-    """The value of `compute`, correctly rounded to `digits` significant digits.
-
-    `compute` must return the result of a public function as it is, with no mpmath arithmetic on it. A value
-    within 2^−160 units of the midpoint of two texts is taken for a tie, and goes either way; but where the
-    arguments are so long that they could put it nearer, the search goes that much further.
+def decimal(compute: Callable[[], Value | Ball], digits: int) -> str:
+    """The value of `compute`, correctly rounded to `digits` significant digits. See `rounded_parts`.
 
     >>> decimal(lambda: rf.mathieu_a(0, "1e-30"), 5), decimal(lambda: rf.mathieu_a(5, "1e-900"), 1)
     ('-5.0000e-61', '3e+1')
+    >>> decimal(lambda: rf.enclose("exponent", 1, "0.5"), 5)
+    '1.0000+0.24315j'
     """
     return decimals(lambda: (compute(),), digits)[0]
 
 
-def decimals(compute: Callable[[], Sequence[Value]], digits: int) -> list[str]:
+def decimals(compute: Callable[[], Sequence[Value | Ball]], digits: int) -> list[str]:
     """`decimal` for several values."""
+    texts = rounded_parts(compute, lambda x: format_float(x, digits), bits_of(digits))
+    return [_joined(*parts) for parts in texts]
+
+
+def rounded_parts(
+    compute: Callable[[], Sequence[Value | Ball]],
+    rounded: Callable[[Float], _Rounded],
+    bits: int,
+    in_doubles: bool = False,
+) -> list[list[_Rounded]]:
+    """Each value, or its two parts, as `rounded` makes it: a monotonic rounding to about `bits` bits.
+
+    `compute` must return the results of public functions as they are, with no arithmetic on them. It is
+    called for ever more bits, until both ends of each result round alike.
+
+    An mpmath number within 2^−160 units of a tie goes either way; a ball is refused instead. A part of a ball
+    that may be 0, and is below 2^−64 units of the other part, counts as 0. With `in_doubles`, it must
+    underflow too. Long arguments, which could put a value nearer than that, take both searches further.
+    """
     spare = SPARE_BITS
     while True:
-        bits = bits_of(digits) + spare
-        with delivering(bits), noting_calls() as calls:
+        with delivering(bits + spare), noting_calls() as calls:
             values = compute()
-        if all(_text_near(value, digits, bits, -1) == _text_near(value, digits, bits, 1) for value in values):
-            break
-        furthest = max(map(tie_bits, calls), default=tie_bits(None))
-        if spare >= furthest:
-            break
+        nearness = max(map(closeness, calls), default=0)
+        is_ball = any(isinstance(value, arb | acb) for value in values)
+        with working(bits + spare + 8):
+            if is_ball:
+                negligible = bits + _NEGLIGIBLE_BITS + nearness
+                intervals = [_ends_of_ball(value, negligible, in_doubles) for value in values]
+            else:
+                intervals = [_ends_of_number(value, bits + spare) for value in values]
+            lows = [[rounded(low) for low, _ in parts] for parts in intervals]
+            if lows == [[rounded(high) for _, high in parts] for parts in intervals]:
+                return lows
+            furthest = MAX_WORKING_BITS if is_ball else _TIE_BITS + min(nearness, MAX_WORKING_BITS // 2)
+            if spare >= furthest and is_ball:
+                raise PrecisionError("a value on or near a tie in rounding could not be resolved")
+            if spare >= furthest:
+                return [[rounded((low + high) / 2) for low, high in parts] for parts in intervals]
         spare = min(4 * spare, furthest)
-    return [_text_near(value, digits, bits, 0) for value in values]
+
+
+def _ends_of_number(value: Value, bits: int) -> list[tuple[Float, Float]]:
+    """For each part of a value of `bits` bits, that part plus and minus a unit in its last place or more."""
+    parts = map(to_float, (value.real, value.imag) if hasattr(value, "_mpc_") else (value,))
+    return [(x - gmpy2.div_2exp(x, bits - 1), x + gmpy2.div_2exp(x, bits - 1)) for x in parts]
+
+
+def _ends_of_ball(ball: Ball, negligible_bits: int, in_doubles: bool) -> list[tuple[Float, Float]]:
+    if isinstance(ball, arb):
+        return [ends(ball)]
+    negligible = arb(0, (1, negligible_exponent(ball, negligible_bits, in_doubles)))
+    return [ends(arb(0) if x.contains(0) and negligible.contains(x) else x) for x in (ball.real, ball.imag)]
+
+
+def _joined(real: str, imag: str | None = None) -> str:
+    return real if imag is None else f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
 
 
 def format_float(x: Float, digits: int) -> str:
@@ -80,13 +129,3 @@ def _one_digit(x: Float) -> tuple[str, int, int]:
     """`mpfr.digits` for one digit, which it does not offer."""
     mantissa, _, exponent = format(x, ".0e").partition("e")
     return mantissa.removesuffix(".0"), int(exponent) + 1, precision_of(x)
-
-
-def _text_near(value: Value, digits: int, bits: int, units: int) -> str:
-    """The text of a value of `bits` bits after it is moved by about `units` units in its last place."""
-    if hasattr(value, "_mpc_"):
-        real, imag = (_text_near(part, digits, bits, units) for part in (value.real, value.imag))
-        return f"{real}{'' if imag.startswith('-') else '+'}{imag}j"
-    x = to_float(value)
-    with working(bits + 8):
-        return format_float(x + units * gmpy2.div_2exp(x, bits - 1), digits)

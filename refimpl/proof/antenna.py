@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from flint import arb
 
+from refimpl.mathieu.cancellation import angular_loss, mode_loss
+from refimpl.mathieu.modes.guess import require_affordable_mode
+from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.solve import solve
 from refimpl.numerics import cache, parse
+from refimpl.numerics.balls import BOUND_BITS
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import working_bits
 from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Exact
-from refimpl.numerics.precision import Call
+from refimpl.numerics.precision import Call, refine_all
+from refimpl.numerics.target import delivering, target_bits
 from refimpl.numerics.types import Real
-from refimpl.proof.balls import BOUND_BITS, ball_precision, from_exact
-from refimpl.proof.guess import cancellation_hint, mode_loss, require_provable
-from refimpl.proof.loop import tighten
-from refimpl.proof.series.angular import angular
-from refimpl.proof.series.radial import radial
+from refimpl.numerics.working import ball_precision, working_bits
 
 
 def parameter_of(length: Exact) -> Exact:
@@ -55,18 +59,21 @@ def enclose_optimum(length: Real, harmonics: Real, angle: Real) -> tuple[arb, ar
     count = parse.order(harmonics, least=1, name="harmonics")
     q = parameter_of(size)
     with ball_precision(BOUND_BITS + 2 * direction.ratio.denominator.bit_length()):
-        is_past_pi = direction == RIGHT_ANGLE.scaled(2) or from_exact(direction) > arb.pi()
+        is_past_pi = direction == RIGHT_ANGLE.scaled(2) or direction.ball() > arb.pi()
     if direction.ratio <= 0 or is_past_pi:
         raise InputError(f"angle = {quoted(angle)} must lie strictly between 0 and 180deg in the H-plane")
     what = Call("the optimum", length=size, harmonics=count, angle=direction)
 
     def compute() -> list[arb]:
-        require_provable(what, count, q, passes=50 * count)
+        require_affordable_mode(what, count, q, passes=50 * count)
         powers, losses = _sums(q, direction, count)
         return [2 * powers, losses / (2 * powers)]
 
-    directivity, loss = tighten(compute, what, mode_loss(0, q) + cancellation_hint(True, count, q, direction))
-    return directivity, loss
+    with delivering(target_bits(), "balls"):
+        directivity, loss = refine_all(
+            compute, what, mode_loss(0, q) + angular_loss(True, count, q, direction)
+        )
+    return cast(arb, directivity), cast(arb, loss)
 
 
 def _sums(q: Exact, angle: Exact, count: int) -> tuple[arb, arb]:
@@ -76,8 +83,8 @@ def _sums(q: Exact, angle: Exact, count: int) -> tuple[arb, arb]:
     sums: list[tuple[arb, arb]] = list(cache.find(key) or [(arb(0), arb(0))])
     for m in range(len(sums), count + 1):
         powers, losses = sums[-1]
-        weight = angular(True, m, q, angle, 0)
-        field = weight if weight.is_zero() else weight * radial(True, 2, m, q, ZERO, 0)
+        weight = angular(solve(True, m, q), angle, 0)
+        field = weight if weight.is_zero() else weight * radial(solve(True, m, q), 2, ZERO, 0)
         sums.append((powers + weight * weight, losses + field * field))
     cache.keep(key, sums, numbers=2 * len(sums), bits=bits)
     return sums[count]

@@ -11,24 +11,24 @@ The caller only suggests A. A bad suggestion gives a wide ball or none, never a 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import gmpy2
 from flint import arb, arb_mat, fmpq
 
-from refimpl.numerics.estimate import working_bits
+from refimpl.mathieu.modes.guess import estimated_rows
+from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.solve import Mode, solve
+from refimpl.numerics.balls import dot, from_float, within
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.limits import require_affordable
-from refimpl.numerics.precision import Call
+from refimpl.numerics.precision import Call, refine_all
 from refimpl.numerics.rounding import Value, to_float
 from refimpl.numerics.target import delivering, target_bits
+from refimpl.numerics.working import working_bits
 from refimpl.proof.antenna import parameter_of
-from refimpl.proof.balls import UnprovedError, dot, from_exact, from_float, within
-from refimpl.proof.guess import estimated_rows
-from refimpl.proof.loop import tighten
-from refimpl.proof.modes.mode import ProvedMode, proved_mode
-from refimpl.proof.series.angular import angular
-from refimpl.proof.series.radial import radial
 
 Matrix: TypeAlias = list[list[arb]]
 Suggest: TypeAlias = Callable[[Exact], Sequence[Value]]
@@ -49,10 +49,11 @@ def enclose_under_limit(
         margin = gmpy2.mpq(1, 2 ** (3 * bits // 4))
         with delivering(bits):
             suggestion = [from_float(to_float(a)) for a in suggest(limit.scaled(1 - margin))]
-        s = [angular(True, m, q, angle, 0) for m in range(1, harmonics + 1)]
-        return [bracket(matrix_of(q, harmonics), s, from_exact(limit), suggestion, from_exact(Exact(margin)))]
+        s = [angular(solve(True, m, q), angle, 0) for m in range(1, harmonics + 1)]
+        return [bracket(matrix_of(q, harmonics), s, limit.ball(), suggestion, Exact(margin).ball())]
 
-    return tighten(compute, what, target_bits() / 2)[0]
+    with delivering(target_bits(), "balls"):
+        return cast(arb, refine_all(compute, what, target_bits() / 2)[0])
 
 
 def require_affordable_limit(length: Exact, harmonics: int, bits: int) -> None:
@@ -68,7 +69,7 @@ def bracket(w: Matrix, s: list[arb], limit: arb, a: list[arb], margin: arb) -> a
         raise UnprovedError
     ss, sa, aa = dot(s, s), dot(s, a), dot(a, a)
     if dot(s, [dot(row, s) for row in w]) <= limit * ss:  # the free optimum is within the limit
-        return 2 * ss
+        return arb(2 * ss)
     wa = [dot(row, a) for row in w]
     if not dot(a, wa) <= limit * aa:
         raise UnprovedError
@@ -77,7 +78,7 @@ def bracket(w: Matrix, s: list[arb], limit: arb, a: list[arb], margin: arb) -> a
     t = (dot(s, wa) * sa - dot(a, wa) * ss) / (aa * ss - sa * sa)
     t = (t + margin * (abs(t) + limit)).mid()
     shifted = [[entry + t if i == j else entry for j, entry in enumerate(row)] for i, row in enumerate(w)]
-    return (2 * sa * sa / aa).union(2 * (limit + t) * _inverse_form(shifted, s))
+    return arb(2 * sa * sa / aa).union(2 * (limit + t) * _inverse_form(shifted, s))
 
 
 def loss_matrix(q: Exact, harmonics: int) -> Matrix:
@@ -93,11 +94,11 @@ def reactive_matrix(q: Exact, harmonics: int) -> Matrix:
 
 def ratio_matrix(q: Exact, harmonics: int) -> Matrix:
     """W of γ = 4h·∫ |E|² sin η dη, from (9) and (10): 2h·i^(m−k)·Ms_m·Ms_k·∫ se_m se_k sin η dη."""
-    fields, h = _fields(q, harmonics), from_exact(q).sqrt()
+    fields, h = _fields(q, harmonics), q.ball().sqrt()
     w = [[arb(0)] * harmonics for _ in range(harmonics)]  # orders of unlike parity are orthogonal
     for first in (1, 2)[:harmonics]:
         orders = range(first, harmonics + 1, 2)
-        overlaps = _overlaps([proved_mode(True, m, q) for m in orders])
+        overlaps = _overlaps([solve(True, m, q) for m in orders])
         for i, m in enumerate(orders):
             for j, k in enumerate(orders):
                 w[m - 1][k - 1] = (-1) ** (i + j) * 2 * h * fields[m - 1] * fields[k - 1] * overlaps[i][j]
@@ -113,10 +114,10 @@ def _diagonal(entries: list[arb]) -> Matrix:
 
 def _fields(q: Exact, harmonics: int, derivative: int = 0) -> list[arb]:
     """Ms_m^(2)(0), which is i·Hs_m, or its slope."""
-    return [radial(True, 2, m, q, ZERO, derivative) for m in range(1, harmonics + 1)]
+    return [radial(solve(True, m, q), 2, ZERO, derivative) for m in range(1, harmonics + 1)]
 
 
-def _overlaps(modes: list[ProvedMode]) -> Matrix:
+def _overlaps(modes: list[Mode]) -> Matrix:
     """∫₀^π se_m se_k sin η dη for modes of one parity."""
     ks = max((mode.harmonics for mode in modes), key=len)
     of_sines = arb_mat([[fmpq(1, 1 - (j - k) ** 2) - fmpq(1, 1 - (j + k) ** 2) for k in ks] for j in ks])

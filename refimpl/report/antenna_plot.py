@@ -16,9 +16,10 @@ from refimpl.antenna.series import Series
 from refimpl.antenna.synthesis.projection import Synthesis
 from refimpl.files.write import PathLike
 from refimpl.numerics.arrays.aliases import Floats
-from refimpl.numerics.estimate import Estimate, magnitude
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.target import delivering
+from refimpl.numerics.working import magnitude
 from refimpl.report.antenna_text import LABELS
 from refimpl.report.mpl import Axes
 from refimpl.report.style import COLOURS, drawing

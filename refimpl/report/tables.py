@@ -8,10 +8,11 @@ from typing import TypeVar
 
 import gmpy2
 
-from refimpl.numerics.estimate import EXACT, Estimate, working_bits
+from refimpl.numerics.estimate import EXACT, Estimate
 from refimpl.numerics.precision import raise_precision_until
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import SPARE_BITS, bits_of, format_float, tie_bits
+from refimpl.numerics.working import working_bits
 
 _Cell = TypeVar("_Cell")
 

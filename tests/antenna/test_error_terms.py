@@ -21,9 +21,10 @@ from refimpl.antenna.matrices import to_estimate
 from refimpl.antenna.planar.limited import least_loss
 from refimpl.antenna.series import FourierSum, Series
 from refimpl.antenna.vectors import inner
-from refimpl.mathieu.modes.family import ODD_SINES
-from refimpl.numerics.estimate import Estimate, magnitude, working
-from refimpl.proof.balls import ball_precision
+from refimpl.mathieu.estimating.modes.family import ODD_SINES
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import magnitude, working
+from refimpl.numerics.working import ball_precision
 from refimpl.report.tables import decimals_of
 
 

@@ -8,7 +8,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.antenna.beam.cells import cell_sums
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.numerics.working import magnitude, working
 
 TINY = rf.Aperture("1e-40")
 amplitudes = st.lists(

@@ -15,8 +15,8 @@ from refimpl.antenna.basis import Basis
 from refimpl.antenna.planar.formulas import Maximum
 from refimpl.antenna.planar.gram import gram_block
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import working
-from refimpl.proof.balls import ball_precision
+from refimpl.numerics.working import working
+from refimpl.numerics.working import ball_precision
 
 lengths = st.fractions(Fraction(1, 10), 4, max_denominator=10)
 counts = st.integers(1, 7)

@@ -7,7 +7,7 @@ from mpmath import mp
 import refimpl as rf
 from refimpl.antenna.beam.stepped import stepped_directivity
 from refimpl.antenna.samples import field_rows, pattern_rows
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.numerics.working import magnitude, working
 
 COEFFICIENTS = [3, "0.5+1j", -2, "0.25j", "0.5"]
 

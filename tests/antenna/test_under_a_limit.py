@@ -14,8 +14,8 @@ from refimpl.antenna.basis import Basis
 from refimpl.antenna.limits.least_ratio import least_ratio_in_floats
 from refimpl.antenna.limits.tradeoff import tradeoff
 from refimpl.antenna.uniform import Uniform
-from refimpl.mathieu.series.radial import radial
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.mathieu.estimating.series.radial import radial
+from refimpl.numerics.working import magnitude, working
 
 PAPER = rf.Aperture("10.58")
 LIMITED = [("H", "ratio"), ("H", "loss"), ("H", "reactive"), ("E", "loss")]

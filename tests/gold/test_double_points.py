@@ -11,7 +11,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.numerics import parse
-from refimpl.proof.balls import from_number
+
 
 TABLES = Path(__file__).parents[2] / "tables"
 POINTS = re.findall(
@@ -39,7 +39,7 @@ def is_proved_near(name, order, q, a):
         h, radius = arb(1) / STEP.denominator, arb("1e-25")
         # Within 1 of a and q, |F| ≤ k·e^(kπ/2), as |w″| ≤ k²·|w|. By Cauchy's estimate at radius 1/2,
         # `bound` exceeds each derivative up to the third. A difference quotient errs by at most bound·h.
-        k = (abs(from_number(a)) + 2 * abs(from_number(q)) + 3).sqrt()
+        k = (abs(a.ball()) + 2 * abs(q.ball()) + 3).sqrt()
         bound = 6 * 2**3 * k * (k * arb.pi() / 2).exp() * acb(arb(0, 1), arb(0, 1))
         f_a, f_q = (right - f) / h, (up - f) / h
         f_aa, f_aq = (right - 2 * f + left) / h**2, (both - right - up + f) / h**2

@@ -7,10 +7,10 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.ode import taylor
-from refimpl.mathieu.ode.fundamental import solution
+from refimpl.mathieu.estimating.ode import taylor
+from refimpl.mathieu.estimating.ode.fundamental import solution
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.numerics.working import magnitude, working
 from tests.mathieu.compare import close
 
 

@@ -12,7 +12,7 @@ import refimpl as rf
 from refimpl.mathieu.bands import _deep_width
 from refimpl.mathieu.catalog import evaluate
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.numerics.working import magnitude, working
 from refimpl.numerics.rounding import to_float
 from tests.mathieu.compare import close
 

@@ -17,11 +17,12 @@ from refimpl.mathieu.bulk.eigenpairs import Eigenpairs
 from refimpl.mathieu.bulk.modes import Modes
 from refimpl.mathieu.bulk.points import Points
 from refimpl.mathieu.bulk.recurrences import Recurrences
-from refimpl.mathieu.modes.family import family_of
+from refimpl.mathieu.estimating.modes.family import family_of
 from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.reals import Reals
 from refimpl.numerics.arrays.rounding import Approximations
-from refimpl.numerics.estimate import Estimate, working
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import working
 from refimpl.numerics.rounding import to_float
 
 IN_FLOATS = 1 + 2.0**-48  # a bound is computed in floats, and some are attained

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 import refimpl as rf
 from refimpl.mathieu.functions import angular
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.series.radial import radial
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.mathieu.estimating.modes.solve import solve
+from refimpl.mathieu.estimating.series.radial import radial
+from refimpl.numerics.working import magnitude, working
 from refimpl.numerics.parse import number
 
 

@@ -5,10 +5,10 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.ode.floquet_solution import floquet_solution
-from refimpl.mathieu.series.coefficients import floquet_coefficients
+from refimpl.mathieu.estimating.ode.floquet_solution import floquet_solution
+from refimpl.mathieu.estimating.series.coefficients import floquet_coefficients
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.numerics.working import magnitude, working
 from tests.mathieu.compare import close
 
 STABLE = [("0.1", "0.5"), (3, -1), (407, 30), (2, 0), (4, 0), (0, 0), (4 + 1e-9, "1e-20"), ("0.7", "1j")]

@@ -12,7 +12,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
-from refimpl.mathieu.modes.solve import least_gap
+from refimpl.mathieu.estimating.modes.solve import least_gap
 
 ROWS = list(csv.reader(Path(__file__).with_name("known_values.csv").read_text().splitlines()))[1:]
 

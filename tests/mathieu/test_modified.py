@@ -5,11 +5,11 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.series import radial
-from refimpl.mathieu.series.product_series import product_series
+from refimpl.mathieu.estimating.modes.solve import solve
+from refimpl.mathieu.estimating.series import radial
+from refimpl.mathieu.estimating.series.product_series import product_series
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import magnitude, working, working_bits
+from refimpl.numerics.working import magnitude, working, working_bits
 from tests.mathieu.compare import close
 
 AROUND = [2, "2+1e-30j", "2-1e-30j", "1+2j", "3j", "-3j", "-2+1j", "-2-1j", "-2+1e-30j", "-2-1e-30j", -2]

@@ -6,7 +6,8 @@ from mpmath import mp
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
 from refimpl.numerics import precision
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import working_bits
 from refimpl.numerics.rounding import to_double
 from refimpl.numerics.target import delivering_doubles
 
@@ -45,7 +46,7 @@ def double_and_bits(row, monkeypatch):
 
 def without_symmetry(row, bits, monkeypatch):
     monkeypatch.setattr(Estimate, "on_axis", lambda self, holds=True: self)
-    monkeypatch.setattr("refimpl.mathieu.symmetry.is_real_eigenvalue", lambda *_: False)
+    monkeypatch.setattr("refimpl.mathieu.estimating.symmetry.is_real_eigenvalue", lambda *_: False)
     rf.clear_cache()
     with mp.workprec(bits):
         return to_double(evaluate(*row.split()))

@@ -11,7 +11,7 @@ from mpmath import mp
 
 from refimpl.numerics.algorithms import fixed, kernels
 from refimpl.numerics.algorithms.bessel import bessel_sequence
-from refimpl.numerics.estimate import working
+from refimpl.numerics.working import working
 from refimpl.numerics.rounding import to_float
 
 

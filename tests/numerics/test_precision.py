@@ -11,7 +11,8 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.numerics import cache
-from refimpl.numerics.estimate import Estimate, magnitude, working, working_bits
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import magnitude, working, working_bits
 from refimpl.numerics.precision import first_answer, refine
 from refimpl.numerics.target import user_precision
 from refimpl.numerics.text import decimal, format_float

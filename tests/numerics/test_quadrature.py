@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from refimpl.numerics.algorithms.quadrature import adapted_rule
-from refimpl.numerics.estimate import magnitude, working
+from refimpl.numerics.working import magnitude, working
 
 
 def check(function, exact, bits_wanted):

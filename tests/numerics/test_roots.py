@@ -4,7 +4,8 @@ import gmpy2
 import pytest
 
 from refimpl.numerics.algorithms.roots import bracketed_root
-from refimpl.numerics.estimate import Estimate, magnitude, working
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import magnitude, working
 
 THIRD = gmpy2.mpq(1, 3)
 

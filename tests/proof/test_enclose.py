@@ -13,8 +13,8 @@ from mpmath import mp
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
 from refimpl.numerics.target import delivering
-from refimpl.proof.balls import ball_precision
-from refimpl.proof.enclose import enclose
+from refimpl.numerics.working import ball_precision
+from refimpl.mathieu.enclose import enclose
 
 # Check values computed outside this package, to 45 digits.
 OUTSIDE_VALUES = [

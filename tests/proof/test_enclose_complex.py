@@ -10,12 +10,12 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import CATALOG, evaluate
-from refimpl.proof.balls import ball_precision
-from refimpl.proof.enclose import enclose
-from refimpl.proof.modes.matrix import Matrix
-from refimpl.proof.ray import path
-from refimpl.proof.series import radial
-from refimpl.proof.series.symmetry import is_angular_on_an_axis
+from refimpl.numerics.working import ball_precision
+from refimpl.mathieu.enclose import enclose
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.ray import path
+from refimpl.mathieu.series import radial
+from refimpl.mathieu.series.symmetry import is_angular_on_an_axis
 from tests.proof.truth import dense, exact, holds, truth
 
 # Check values computed outside this package.

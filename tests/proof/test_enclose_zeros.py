@@ -8,7 +8,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.proof import guess
-from refimpl.proof.enclose import enclose
+from refimpl.mathieu.enclose import enclose
 from refimpl.proof.rounding import proved_decimal
 
 

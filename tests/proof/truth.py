@@ -9,10 +9,10 @@ from mpmath import mp
 
 from refimpl import plain
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import working
-from refimpl.proof.balls import ball_precision
-from refimpl.proof.guess import guess_mode
-from refimpl.proof.modes.mode import certify
+from refimpl.numerics.working import working
+from refimpl.numerics.working import ball_precision
+from refimpl.mathieu.modes.guess import guess_mode
+from refimpl.mathieu.solve import certify
 
 
 @contextmanager

@@ -19,9 +19,10 @@ from refimpl.antenna.basis import Basis
 from refimpl.antenna.series import FourierSum, Series
 from refimpl.numerics.algorithms.bessel import bessel_sequence
 from refimpl.numerics.algorithms.fixed import to_fixed
-from refimpl.numerics.estimate import LOG2_E, Estimate, Float, log_add, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact, Rational
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import LOG2_E, Float, log_add, working_bits
 
 Direction: TypeAlias = tuple[Estimate, Estimate]
 """The cosine and the sine of an angle φ."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.antenna.series import Series
 from refimpl.numerics.arrays.aliases import Floats
-from refimpl.numerics.estimate import LOG2_E
+from refimpl.numerics.working import LOG2_E
 
 _SAMPLED_DERIVATIVES = 8
 

@@ -16,9 +16,10 @@ from refimpl.antenna.beam.search import CENTRE, END, START, Profile, Span
 from refimpl.antenna.formulas import Formulas, UndefinedError, decibels, remembered
 from refimpl.antenna.vectors import square_sum, unknown
 from refimpl.numerics.errors import PrecisionError
-from refimpl.numerics.estimate import Estimate, magnitude, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.target import target_bits
+from refimpl.numerics.working import magnitude, working_bits
 
 _LOWEST_DB = -160
 

@@ -24,8 +24,9 @@ from refimpl.antenna.beam.polynomial_piece import PolynomialPiece
 from refimpl.antenna.series import FourierSum, Series
 from refimpl.numerics.algorithms.fixed import to_fixed
 from refimpl.numerics.algorithms.kernels import recur
-from refimpl.numerics.estimate import Estimate, Float, log_add, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact, Rational
+from refimpl.numerics.working import Float, log_add, working_bits
 
 Span: TypeAlias = tuple[Rational, Rational]
 

@@ -17,10 +17,11 @@ from refimpl.antenna.beam.measures import peak_angle
 from refimpl.antenna.formulas import Formulas, UndefinedError
 from refimpl.antenna.series import FourierSum, Series
 from refimpl.antenna.vectors import is_zero, log_sum, square_sum, unknown
-from refimpl.mathieu.modes.family import family_of
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.mathieu.estimating.modes.family import family_of
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import working_bits
 
 _RATIONAL_COSINES = {gmpy2.mpq(k, 6): gmpy2.mpq(c, 2) for k, c in ((0, 2), (2, 1), (3, 0), (4, -1), (6, -2))}
 """By the angle over π. No other rational multiple of π has a rational cosine (Niven)."""

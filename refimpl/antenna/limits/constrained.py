@@ -18,9 +18,10 @@ from refimpl.antenna.limits.blocks import Block, UndecidedError, is_positive, le
 from refimpl.antenna.limits.shifted import Shifted
 from refimpl.antenna.vectors import Parts, entrywise, inner_of_parts, is_surely_positive, is_zero, unknown
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate, Float, magnitude, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import raise_precision_until
+from refimpl.numerics.working import Float, magnitude, working_bits
 
 _DIGITS_SHOWN = 15
 

@@ -19,9 +19,10 @@ from refimpl.antenna.vectors import Parts, is_surely_positive, unknown
 from refimpl.numerics import cache
 from refimpl.numerics.algorithms.fixed import to_fixed
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate, Float, log_add, working, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import Float, log_add, working, working_bits
 
 Quantity: TypeAlias = Literal["loss", "ratio", "reactive"]
 _FACTORISATIONS = 60  # about what one optimum takes, over all the precisions tried

@@ -26,7 +26,8 @@ from refimpl.antenna.vectors import log_norm, log_sum
 from refimpl.numerics.algorithms.fixed import to_fixed
 from refimpl.numerics.algorithms.kernels import dot
 from refimpl.numerics.arrays.aliases import Floats
-from refimpl.numerics.estimate import Estimate, Float, log_add, magnitude, working, working_bits
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import Float, log_add, magnitude, working, working_bits
 
 _Vector: TypeAlias = list[Float]
 _Inverse: TypeAlias = Callable[[_Vector], _Vector]

@@ -16,12 +16,13 @@ from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.uniform import Uniform
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate, Float, working
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.rounding import to_float
 from refimpl.numerics.target import delivering, target_bits
 from refimpl.numerics.types import Real
+from refimpl.numerics.working import Float, working
 
 MAX_POINTS = 1000
 _NEGLIGIBLE_REACTIVE = 0.01

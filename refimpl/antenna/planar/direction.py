@@ -7,8 +7,9 @@ from mpmath import mp
 from refimpl.antenna.arguments import Angle, Cosine
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import EXACT, working
+from refimpl.numerics.estimate import EXACT
 from refimpl.numerics.parse import Argument
+from refimpl.numerics.working import working
 
 
 def cosine(given: Argument, name: str) -> Cosine:

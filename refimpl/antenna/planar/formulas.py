@@ -22,11 +22,12 @@ from refimpl.antenna.planar.gram import gram_block
 from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.series import FourierSum, Series
 from refimpl.antenna.vectors import is_zero
+from refimpl.numerics.balls import cached
 from refimpl.numerics.errors import quoted
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
-from refimpl.proof.balls import ball_precision, remembered
+from refimpl.numerics.working import ball_precision, working_bits
 
 _Block: TypeAlias = tuple[range, range]
 """The indices of one parity on each side. G couples their products to no others."""
@@ -48,7 +49,7 @@ class Side:
             sums = (FourierSum(m.family, m.coefficients, m.total_size, m.total_error) for m in modes)
             return [fourier.at(cos, sin) for fourier in sums], self.count
 
-        return remembered((self, angle), make)
+        return cached((self, angle), make)
 
     def losses(self) -> list[arb]:
         """The loss of each harmonic in its own plane, or 1 across a thin slot."""
@@ -164,7 +165,7 @@ class Maximum:
             return self._solve(), self.across.count * self.along.count
 
         with ball_precision(working_bits()):
-            return remembered(self, make)
+            return cached(self, make)
 
     def _solve(self) -> arb_mat:
         f, g = self.across.values(self.u), self.along.values(self.v)
@@ -208,7 +209,7 @@ class Maximum:
             gram = gram_block(list(map(self.across.basis.mode, ms)), list(map(self.along.basis.mode, ks)))
             return gram, gram.nrows() ** 2
 
-        return remembered((self.across.basis, self.along.basis, block), make)
+        return cached((self.across.basis, self.along.basis, block), make)
 
     def _scales(self, block: _Block) -> list[arb]:
         """The diagonal of W^(−1/2)."""

@@ -19,8 +19,9 @@ import gmpy2
 from flint import arb, arb_mat, fmpz, fmpz_mat, fmpz_poly
 
 from refimpl.antenna.matrices import fixed_matrix, padded, to_ball
-from refimpl.mathieu.modes.mode import Mode
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.mathieu.estimating.modes.mode import Mode
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import working_bits
 
 
 def gram_block(across: list[Mode], along: list[Mode]) -> arb_mat:

@@ -22,7 +22,8 @@ from refimpl.antenna.limits.constrained import best_within
 from refimpl.antenna.limits.dense import Dense
 from refimpl.antenna.matrices import to_estimate
 from refimpl.antenna.vectors import is_zero, square_sum, unknown
-from refimpl.numerics.estimate import Estimate, log_add, working_bits
+from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.working import log_add, working_bits
 
 
 def least_loss(blocks: Sequence[arb_mat]) -> Estimate:

@@ -25,11 +25,12 @@ from refimpl.antenna.vectors import is_surely_positive, is_zero, joined
 from refimpl.numerics import parse
 from refimpl.numerics.broadcast import broadcasting
 from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Estimate, working
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.precision import Figure, refine_all
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Real, Reals, Value, Values
+from refimpl.numerics.working import working
 
 
 def planar_optimum(

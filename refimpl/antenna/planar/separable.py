@@ -16,9 +16,10 @@ from refimpl.antenna.series import Series
 from refimpl.antenna.vectors import is_zero
 from refimpl.numerics.algorithms.kernels import dot
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate, Float, log_add, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.types import Real, Value
+from refimpl.numerics.working import Float, log_add, working_bits
 
 
 def planar_directivity(h_plane: Excitation, e_plane: Excitation, u: Real = 0, v: Real = 0) -> Value:

@@ -15,8 +15,9 @@ from refimpl.numerics import parse
 from refimpl.numerics.algorithms.kernels import dot
 from refimpl.numerics.algorithms.quadrature import adapted_rule
 from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Estimate, Float, magnitude, mantissa_exp, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.target import user_precision
+from refimpl.numerics.working import Float, magnitude, mantissa_exp, working_bits
 
 
 class BlackBox(Target):

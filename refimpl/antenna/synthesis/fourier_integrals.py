@@ -11,8 +11,9 @@ import gmpy2
 
 from refimpl.antenna.vectors import Parts, is_zero, log_sum
 from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.estimate import Estimate, log_add, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import log_add, working_bits
 
 
 class Target(ABC):

@@ -11,8 +11,9 @@ from refimpl.antenna.arguments import are_mirrored
 from refimpl.antenna.synthesis.fourier_integrals import Target, trigonometric_sums
 from refimpl.antenna.vectors import Parts, is_zero
 from refimpl.numerics.errors import InputError
-from refimpl.numerics.estimate import Estimate, working
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import ZERO, Exact, Number
+from refimpl.numerics.working import working
 
 MAX_POINTS = 100_000
 

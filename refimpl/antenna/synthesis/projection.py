@@ -18,10 +18,11 @@ from refimpl.antenna.synthesis.targets import Cosecant
 from refimpl.antenna.vectors import Parts, inner_of_parts, is_zero, log_sum
 from refimpl.numerics.algorithms.kernels import dot
 from refimpl.numerics.errors import InputError, PrecisionError, quoted
-from refimpl.numerics.estimate import Estimate, log_add, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Value
+from refimpl.numerics.working import log_add, working_bits
 
 Wanted: TypeAlias = Target | Callable[[Any], Any] | str | os.PathLike[str]
 

@@ -13,9 +13,9 @@ from refimpl.audit.rows.notation import NOT_FINITE, parts_of
 from refimpl.gold.exports.conventions import without_gsl_factor
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.exact import Rational
 from refimpl.numerics.text import DOUBLE_DIGITS, bits_of, format_float
+from refimpl.numerics.working import Float, working
 
 ERROR = "error:"
 """Starts the line for a row on which the routine raised an exception."""

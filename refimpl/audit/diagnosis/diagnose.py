@@ -21,8 +21,8 @@ from refimpl.audit.rows.points import AntennaPoint, simplicity_rank, to_binary64
 from refimpl.audit.scale import condition_number
 from refimpl.files.source import Format
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.text import DOUBLE_DIGITS
+from refimpl.numerics.working import Float, working
 
 _ROUNDINGS = 16  # the error of a stable method, in units of the candidate's precision
 _NULL = 1e-20  # the square of a rounding error is far less

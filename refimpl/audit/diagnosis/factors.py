@@ -13,7 +13,7 @@ from refimpl.audit.measure import short
 from refimpl.audit.results.outcome import Finding, Outcome
 from refimpl.audit.rows.points import FunctionPoint, Point, mode_of
 from refimpl.gold.exports.conventions import has_gsl_factor
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.working import Float
 
 _NAMED = {
     "sqrt(2)": math.sqrt(2),

@@ -14,9 +14,9 @@ from refimpl.audit.results.outcome import CAUSES
 from refimpl.audit.rows.names import least_order
 from refimpl.audit.rows.points import AntennaPoint, FunctionPoint, Point, approximate, as_float
 from refimpl.mathieu.catalog import CATALOG, NU
-from refimpl.numerics.estimate import Float
 from refimpl.numerics.exact import Exact, exact_complex, in_degrees, whole
 from refimpl.numerics.limits import MAX_ORDER
+from refimpl.numerics.working import Float
 
 # A root finder that lands on another order keeps its parity; a wrong index changes it by one.
 _ORDER_SHIFTS = (-1, 1, -2, 2, -4, 4, -3, 3, -6, 6, -8, 8)

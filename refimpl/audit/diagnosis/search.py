@@ -19,7 +19,7 @@ from refimpl.audit.results.outcome import Finding, Outcome
 from refimpl.audit.rows.points import AntennaPoint, FunctionPoint, Point, approximate
 from refimpl.audit.scale import eigenvalue_point
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.working import Float
 
 SEARCH_SECONDS = 30
 """Processor time after which no more rows are compared with their misreadings."""

@@ -10,7 +10,7 @@ import gmpy2
 
 from refimpl.audit.groups import evenly
 from refimpl.audit.results.outcome import Outcome
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.working import Float
 
 _SAMPLE = 200  # rows
 _WIDEST = 1000  # the upper quartile of the errors over the lower one

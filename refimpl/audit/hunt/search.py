@@ -22,7 +22,7 @@ from refimpl.audit.rows.tables import MAX_ROWS
 from refimpl.audit.scale import scales
 from refimpl.numerics import parse
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.estimate import working
+from refimpl.numerics.working import working
 
 _Entry: TypeAlias = tuple[tuple[float, ...], Probe]
 """A failed row, after its `simplicity_rank`."""

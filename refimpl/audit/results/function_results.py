@@ -14,7 +14,7 @@ from refimpl.audit.measure import short
 from refimpl.audit.results.extent import Extent
 from refimpl.audit.results.outcome import Outcome
 from refimpl.audit.rows.case import Case
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.working import Float
 
 
 @dataclass(frozen=True)

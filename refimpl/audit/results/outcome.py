@@ -12,7 +12,7 @@ from refimpl.audit.rows.case import Case
 from refimpl.audit.scale import Scales, scales
 from refimpl.files.source import HOLD_DOUBLES, Format
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.estimate import Float, working
+from refimpl.numerics.working import Float, working
 
 CAUSES = {
     "order": "the value of another order",

@@ -16,11 +16,11 @@ from refimpl.antenna.aperture import Aperture
 from refimpl.mathieu.catalog import CATALOG, Function, evaluate
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.exact import Exact, ExactComplex, Number, Rational, exact_complex, in_degrees
 from refimpl.numerics.rounding import Value, to_float
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import format_float
+from refimpl.numerics.working import Float, working
 
 Rounding: TypeAlias = Callable[[Exact, str], Exact]
 """Takes a real number and its name."""

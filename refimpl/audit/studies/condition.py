@@ -12,15 +12,16 @@ from refimpl.audit.rows.names import scipy_names
 from refimpl.audit.studies import sweep
 from refimpl.audit.studies.sweep import Progress, Study, Values
 from refimpl.mathieu.catalog import CATALOG, evaluate
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.errors import counted
-from refimpl.numerics.estimate import Estimate, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact, Rational
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.precision import Call, estimate_of, refine_all
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import decimals
+from refimpl.numerics.working import working_bits
 
 DEFAULT_FUNCTIONS = "a, ce, mc1, mc2"
 DEFAULT_ORDERS = "0, 5, 20, 50"

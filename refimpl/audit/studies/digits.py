@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 from refimpl.audit.studies.sweep import least
-from refimpl.numerics.estimate import Float, magnitude
+from refimpl.numerics.working import Float, magnitude
 
 MAX_BITS = 4096
 BITS_PER_DIGIT = math.log2(10)

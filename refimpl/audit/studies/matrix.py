@@ -7,15 +7,15 @@ from itertools import zip_longest
 import gmpy2
 
 from refimpl.audit.studies import sweep
-from refimpl.mathieu.modes.mode import Mode
-from refimpl.mathieu.modes.recurrence import Recurrence, locate
-from refimpl.mathieu.modes.solve import solve
+from refimpl.mathieu.estimating.modes.mode import Mode
+from refimpl.mathieu.estimating.modes.recurrence import Recurrence, locate
+from refimpl.mathieu.estimating.modes.solve import solve
 from refimpl.numerics.algorithms.kernels import dot, solve_tridiagonal, sturm
-from refimpl.numerics.estimate import Float
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import Call, raise_precision_until
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import bits_of
+from refimpl.numerics.working import Float
 
 
 def smallest_matrix(function: str, n: int, q: Exact, digits: int) -> int:

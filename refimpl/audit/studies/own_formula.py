@@ -25,9 +25,9 @@ from refimpl.audit.scale import scales
 from refimpl.audit.studies.digits import BITS_PER_DIGIT, MAX_BITS, bits_needed, correct_digits, reference_bits
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.target import user_precision
+from refimpl.numerics.working import Float, working
 
 _STEADY = 1e-3  # values that differ by less than this share of their error agree
 _LEAST_START = 113  # bits; with fewer, a small term may be absorbed at all three precisions

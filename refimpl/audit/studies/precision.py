@@ -19,10 +19,10 @@ from refimpl.audit.studies.sweep import Progress, Study, Values
 from refimpl.mathieu.arguments import derivative_order
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, counted, quoted
-from refimpl.numerics.estimate import working
 from refimpl.numerics.rounding import to_float
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import decimal
+from refimpl.numerics.working import working
 
 if TYPE_CHECKING:
     from refimpl.numerics.types import Real

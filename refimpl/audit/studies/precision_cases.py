@@ -21,13 +21,13 @@ from refimpl.audit.studies.sweep import Values
 from refimpl.audit.studies.textbook import Textbook
 from refimpl.mathieu.catalog import CATALOG
 from refimpl.mathieu.functions import mathieu_ce, mathieu_mc
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.exact import Exact, in_degrees
 from refimpl.numerics.limits import MAX_ORDER, require_affordable
 from refimpl.numerics.rounding import Value
+from refimpl.numerics.working import Float, working
 
 Place: TypeAlias = tuple[str, float, str, str]
 """The first cells of a case's rows: formula, n, q and z."""

@@ -14,15 +14,15 @@ from typing import TypeVar, cast
 
 import gmpy2
 
+from refimpl.mathieu.estimating.modes.family import family_of
 from refimpl.mathieu.functions import mathieu_coefficients
 from refimpl.mathieu.grid import mathieu_grid
-from refimpl.mathieu.modes.family import family_of
 from refimpl.numerics.algorithms.bessel import bessel_sequence
 from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.estimate import Float, working, working_bits
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.rounding import to_float
 from refimpl.numerics.target import delivering
+from refimpl.numerics.working import Float, working, working_bits
 
 Method = TypeVar("Method", bound=Callable[..., list[Float]])
 

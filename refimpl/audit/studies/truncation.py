@@ -11,7 +11,7 @@ import numpy as np
 from refimpl.audit.studies import sweep
 from refimpl.audit.studies.matrix import smallest_matrix
 from refimpl.audit.studies.sweep import Progress, Study, Values
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.text import bits_of

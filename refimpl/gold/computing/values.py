@@ -12,14 +12,14 @@ from flint import acb, arb
 
 from refimpl.gold.format import PROVED, Case, Layout
 from refimpl.gold.function_rows import arguments_of, number
+from refimpl.mathieu.enclose import enclose
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, RefimplError
-from refimpl.numerics.estimate import Float, precision_of, working_bits
-from refimpl.numerics.text import bits_of, format_float
+from refimpl.numerics.rounding import nearest_double
+from refimpl.numerics.target import target_bits
+from refimpl.numerics.text import bits_of, format_float, rounded_parts
+from refimpl.numerics.working import Float, ball_precision, precision_of
 from refimpl.proof.antenna import enclose_optimum
-from refimpl.proof.balls import ball_precision
-from refimpl.proof.enclose import enclose
-from refimpl.proof.rounding import nearest_double, proved_parts
 
 Outcome: TypeAlias = tuple[str, ...] | RefimplError
 """The cells that follow a row's inputs, or why they cannot be established."""
@@ -59,7 +59,9 @@ def _outcome(case: Case) -> Outcome:
         return (*cells, _distance(x)) if case.layout is Layout.MIDPOINT else cells
 
     try:
-        parts = proved_parts(lambda: _ball(case), rounded, max(bits_of(case.digits), 53), in_doubles=True)
+        (parts,) = rounded_parts(
+            lambda: [_ball(case)], rounded, max(bits_of(case.digits), 53), in_doubles=True
+        )
     except RefimplError as error:
         return error.with_traceback(None)
     (value, double, *distance), (value_im, double_im, *_) = (*parts, ("0", "0.0"))[:2]
@@ -86,7 +88,7 @@ def _ball(case: Case) -> arb | acb:
     ball = enclose(function.name, *arguments.values(), derivative=derivative)
     if not case.has_gsl_factor:
         return ball
-    with ball_precision(working_bits()):
+    with ball_precision(target_bits() + 8):
         return ball * (arb.pi() / 2).sqrt()
 
 

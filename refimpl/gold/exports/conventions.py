@@ -8,7 +8,7 @@ from __future__ import annotations
 import gmpy2
 
 from refimpl.mathieu.catalog import ANGLE, Function
-from refimpl.numerics.estimate import working
+from refimpl.numerics.working import working
 
 XSREF_FOLDERS = {
     "mathieu_a": "cem_cva",

@@ -11,9 +11,9 @@ import gmpy2
 
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, LimitError, quoted
-from refimpl.numerics.estimate import working
 from refimpl.numerics.exact import Exact, Number, Rational, exact_complex
 from refimpl.numerics.ranges import range_ends
+from refimpl.numerics.working import working
 
 MAX_ROWS = 10_000_000
 _MAX_BITS = 40_000  # of an input's numerator and denominator: each row repeats its text

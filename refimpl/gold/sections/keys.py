@@ -10,7 +10,7 @@ from refimpl.gold.format import FUNCTIONS
 from refimpl.gold.sections.axis import listed
 from refimpl.mathieu.arguments import MAX_HARMONIC, angular_point, any_a, any_order, radial_point
 from refimpl.mathieu.catalog import ANGLE, CATALOG, NU, RADIAL_COORDINATE, A, Function, Parameter
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.exact import Number

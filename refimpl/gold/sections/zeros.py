@@ -17,7 +17,7 @@ from refimpl.gold.sections.keys import (
     takes_doubles,
 )
 from refimpl.mathieu.catalog import lookup
-from refimpl.mathieu.zero_arguments import MAX_INDEX
+from refimpl.mathieu.zeros import MAX_INDEX
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError
 from refimpl.numerics.exact import Number, whole

@@ -12,8 +12,8 @@ import numpy as np
 
 from refimpl.mathieu.bulk.modes import Modes, solved
 from refimpl.mathieu.bulk.points import Points, groups, used
-from refimpl.mathieu.modes.family import Family, family_of
-from refimpl.mathieu.series.angular import differentiated
+from refimpl.mathieu.estimating.modes.family import Family, family_of
+from refimpl.mathieu.estimating.series.angular import differentiated
 from refimpl.numerics import cache
 from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.aliases import Indices

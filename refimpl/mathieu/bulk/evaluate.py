@@ -20,15 +20,15 @@ from refimpl.mathieu.bulk.modes import eigenvalues
 from refimpl.mathieu.bulk.points import Points, distinct
 from refimpl.mathieu.bulk.radial_grid import radial_grid
 from refimpl.mathieu.bulk.radial_taylor import LOSS, Knots, radial_taylor
-from refimpl.mathieu.series.cancellation_hint import tunnelling_loss
-from refimpl.mathieu.series.product_series import USUAL_LOSS
+from refimpl.mathieu.estimating.series.cancellation_hint import tunnelling_loss
+from refimpl.mathieu.estimating.series.product_series import USUAL_LOSS
 from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.aliases import Array, Indices
 from refimpl.numerics.arrays.entries import FEW, Tile
 from refimpl.numerics.arrays.rounding import Approximations, decide_all
-from refimpl.numerics.estimate import working_bits
 from refimpl.numerics.precision import raise_precision_until
 from refimpl.numerics.target import in_doubles, target_bits
+from refimpl.numerics.working import working_bits
 
 Formula: TypeAlias = Callable[[Points, int], Iterator[tuple[Indices, Approximations]]]
 """For the points and a number of limbs: the points, part by part, with approximations of their values."""

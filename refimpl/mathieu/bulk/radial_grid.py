@@ -17,14 +17,14 @@ import numpy as np
 
 from refimpl.mathieu.bulk.modes import Modes, solved
 from refimpl.mathieu.bulk.points import Points, distinct, groups, used
-from refimpl.mathieu.modes.family import Family, family_of
-from refimpl.mathieu.series.bessel_products import BesselProducts
+from refimpl.mathieu.estimating.modes.family import Family, family_of
+from refimpl.mathieu.estimating.series.bessel_products import BesselProducts
 from refimpl.numerics.algorithms.fixed import to_fixed
 from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.aliases import Floats, Indices
 from refimpl.numerics.arrays.limbs import Limbs
 from refimpl.numerics.arrays.rounding import Approximations
-from refimpl.numerics.estimate import LOG2_E, log_add, working
+from refimpl.numerics.working import LOG2_E, log_add, working
 
 _ROWS_AT_A_TIME = 2**13  # over all q and z: their Bessel functions stay in the cache for the other families
 

@@ -16,9 +16,9 @@ import gmpy2
 import numpy as np
 
 from refimpl.mathieu.bulk.points import Points, distinct, groups, used
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.series.product_series import USUAL_LOSS
-from refimpl.mathieu.series.radial import solved_radial
+from refimpl.mathieu.estimating.modes.solve import solve
+from refimpl.mathieu.estimating.series.product_series import USUAL_LOSS
+from refimpl.mathieu.estimating.series.radial import solved_radial
 from refimpl.numerics import cache, parse
 from refimpl.numerics.algorithms.fixed import to_fixed
 from refimpl.numerics.algorithms.kernels import dot
@@ -26,8 +26,9 @@ from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.aliases import Floats, Indices
 from refimpl.numerics.arrays.limbs import Limbs
 from refimpl.numerics.arrays.rounding import Approximations
-from refimpl.numerics.estimate import LOG2_E, Estimate, Float, working, working_bits
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
+from refimpl.numerics.working import LOG2_E, Float, working, working_bits
 
 _RADIANS = 16  # the most that a solution turns, or its logarithm changes, between a knot and a point
 LOSS = _RADIANS * LOG2_E

@@ -20,7 +20,7 @@ import numpy as np
 
 from refimpl.mathieu.bulk.guesses import guessed
 from refimpl.mathieu.bulk.points import Points
-from refimpl.mathieu.modes.recurrence import rows_needed
+from refimpl.mathieu.estimating.modes.recurrence import rows_needed
 from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.aliases import Floats, Indices
 from refimpl.numerics.arrays.limbs import Limbs

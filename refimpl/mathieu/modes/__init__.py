@@ -1,1 +1,1 @@
-"""Characteristic values and Fourier coefficients: by rank, along a ray in q, and for any order."""
+"""Eigenvalues and eigenvectors of the recurrence, in balls."""

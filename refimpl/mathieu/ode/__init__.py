@@ -1,1 +1,1 @@
-"""The equation itself, by Taylor steps: solutions for any a and the exponent; and its oscillations."""
+"""What follows from the differential equation itself: Taylor steps, higher derivatives and zeros."""

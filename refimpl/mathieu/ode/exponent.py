@@ -1,129 +1,53 @@
-"""The characteristic exponent ν of any a and q.
+"""The characteristic exponent ν of any a and q (docs/proof/equation.md).
 
-With the even and odd solutions at π/2, cos πν = w_even(π) splits into products that do not cancel at the edge
-of a band (DLMF 28.2(ii)):
-
-    sin²(πν/2) = −w_even'·w_odd,        cos²(πν/2) = w_even·w_odd'.
+With the even and odd solutions at π/2, sin²(πν/2) = −w_even'·w_odd and cos²(πν/2) = w_even·w_odd'.
 """
 
 from __future__ import annotations
 
-import math
-
 import gmpy2
+from flint import acb, arb
 
-from refimpl.mathieu.modes.family import EVEN_COSINES, EVEN_SINES, ODD_COSINES, ODD_SINES, Family
-from refimpl.mathieu.modes.recurrence import Recurrence, rows_needed
-from refimpl.mathieu.ode.fundamental import half_period, principal_root
-from refimpl.mathieu.ode.taylor import expected_loss
-from refimpl.numerics import cache
-from refimpl.numerics.estimate import UNKNOWN, Estimate, log_add, magnitude, working_bits
-from refimpl.numerics.exact import Exact, Number, product
-from refimpl.numerics.target import target_bits
-
-
-def exponent(a: Number, q: Number) -> tuple[Estimate, Estimate]:
-    """The real and the imaginary part of ν."""
-    bits = working_bits()
-    return cache.remembered(
-        ("exponent", a, q, bits), lambda: _exponent(a, q) if q else _free_exponent(a), numbers=2, bits=bits
-    )
+from refimpl.mathieu.modes.counting import eigenvalues_below, rows_to_count
+from refimpl.mathieu.ode.exponential import free_exponent, within_strip
+from refimpl.mathieu.ode.fundamental import half_period
+from refimpl.numerics.balls import cached, is_positive
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.exact import ZERO, Exact, Number
 
 
-def _exponent(a: Number, q: Number) -> tuple[Estimate, Estimate]:
-    half = half_period(a, q)
-    sin_square, cos_square = -half.even_slope * half.odd, half.even * half.odd_slope
-    # ν = whole ± offset, for the nearest whole number, whose parity is known so far.
-    parity = int(sin_square.value.real > cos_square.value.real)
-    square = cos_square if parity else sin_square
-    if a.imag or (q.imag and q.real):
-        return _complex_exponent(parity, square)
-
-    square = square.real  # also for imaginary q, as the exponent is even in q
-    edges = 1 if q.imag else _edges_below(a.real, q.real)
-    if edges is None or square.accuracy < 2:
-        return _unknown()
-    if square.value < 0:
-        whole = parity if q.imag else edges // 2
-        return Estimate.of(whole), _offset((-square).sqrt() * 1j).imag
-    band, offset = edges // 2, _offset(square.sqrt())
-    return band + offset if band % 2 == parity else band + 1 - offset, Estimate.of(0)
+def exponent(a: Number, q: Number) -> acb:
+    """Where `has_real_trace`, ν is real or has an integer real part, and that part of the ball is exact."""
+    if not q:
+        return free_exponent(a)[0]
+    nu = cached(("exponent", a, q), lambda _: (_exponent(a, q), 2))
+    if not nu.is_finite():
+        raise UnprovedError
+    return nu
 
 
-def exponent_loss(a: Number, q: Number) -> float:
-    """About how many bits the exponent loses: a hint for the precision loop."""
-    return expected_loss(target_bits(), a, q) + _edge_loss(a, q)
+def has_real_trace(a: Number, q: Number) -> bool:
+    """Whether symmetry makes cos πν real. It is even in q, so q may be imaginary."""
+    return not a.imag and not (q.real and q.imag)
 
 
-def _edge_loss(a: Number, q: Number) -> float:
-    """About how many bits cancel where q is small and a is near n², the edge of a band for q = 0."""
-    if not q or a.real.pi_power:
-        return 0
-    n = round(math.sqrt(max(float(a.real), 0)))
-    distance = max(Exact(a.real.ratio - n * n).size, a.imag.size, q.size * (1 if n == 1 else 2))
-    return max((0 if n else q.size) - distance, 0)
+def _exponent(a: Number, q: Number) -> acb:
+    even, odd, even_slope, odd_slope = half_period(a, q).entries()
+    sin_square, cos_square = -even_slope * odd, even * odd_slope
+    if not has_real_trace(a, q):  # the smaller of the two keeps the distance from ν to 0 or 1 accurate
+        if sin_square.real.mid() < cos_square.real.mid():
+            return within_strip(2 * sin_square.sqrt().asin() / arb.pi())
+        return within_strip(1 - 2 * cos_square.sqrt().asin() / arb.pi())
 
-
-def _edges_below(a: Exact, q: Exact) -> int | None:
-    """How many characteristic values lie below a: 2n in the n-th instability band, 2n + 1 just above it."""
-    total = 0
-    for family in (EVEN_COSINES, ODD_COSINES, ODD_SINES, EVEN_SINES):
-        count = _family_edges_below(family, a, q)
-        if count is None:
-            return None
-        total += count
-    return total
-
-
-def _family_edges_below(family: Family, a: Exact, q: Exact) -> int | None:
-    """How many characteristic values of one family lie below a, or None if the precision cannot tell.
-
-    They are more than 1 apart, so a Sturm count in floats a little below a misses at most one. They are also
-    the zeros of one entry of the half-period matrix, whose sign therefore gives the parity of the count.
-    """
-    value, slope = half_period(a, q).column(family.is_sine)
-    entry = slope if family.is_sine == (family.first_harmonic == 1) else value
-    if entry.accuracy < 2:
-        return None
-    x = float(a) - 0.25
-    rows = rows_needed(family.first_harmonic, 0, x, q.size, bits=53)
-    below = Recurrence.of(family, rows, float(q)).count_below(x, tolerance=0.25)
-    return below + (below + int(entry.value < 0)) % 2
-
-
-def _complex_exponent(parity: int, square: Estimate) -> tuple[Estimate, Estimate]:
-    """The branch with 0 ≤ Re ν ≤ 1, which jumps where `square` is real and negative."""
-    if square.accuracy < 2 or (square.value.real < 0 and square.imag.accuracy < 2):
-        return _unknown()
-    offset = _offset(square.sqrt())
-    nu = 1 - offset if parity else offset
-    return nu.real, nu.imag
-
-
-def _offset(sine: Estimate) -> Estimate:
-    """(2/π)·arcsin, for Re sine² ≤ 1/2, where its slope is below 1/max(|sine|, 1/√2)."""
-    angle = gmpy2.asin(sine.value)
-    error = sine.error + 1 - max(magnitude(sine.value), -0.5)
-    return 2 * Estimate(angle, log_add(error, magnitude(angle) - working_bits())) / Estimate.pi()
-
-
-def _free_exponent(a: Number) -> tuple[Estimate, Estimate]:
-    """q = 0, where ν is √a: as it is for real a, and brought to 0 ≤ Re ν ≤ 1 otherwise."""
-    root = principal_root(a)
-    if not a.imag:
-        return (root, Estimate.of(0)) if a.real.ratio >= 0 else (Estimate.of(0), root.imag)
-    whole = int(gmpy2.rint(root.value.real))
-    if whole:
-        imag = a.imag.scaled(gmpy2.mpq(1, 2 * whole))
-        if not a.real.pi_power and product(imag, imag) == Exact(whole**2 - a.real.ratio):
-            return Estimate.of(whole % 2), abs(imag.estimate())  # √a = whole + i·imag exactly
-        if (root.real - whole).accuracy < 2:
-            return _unknown()
-    nu = root - 2 * math.floor((root.value.real + 1) / 2)
-    if nu.value.real < 0:
-        nu = -nu
-    return nu.real, nu.imag
-
-
-def _unknown() -> tuple[Estimate, Estimate]:
-    return Estimate(gmpy2.mpfr(1), UNKNOWN), Estimate(gmpy2.mpfr(1), UNKNOWN)
+    sin_square, cos_square = sin_square.real, cos_square.real
+    if q.imag:  # cos²(πν/2) is |w_even|², so ν is imaginary or between 0 and 1
+        n, is_stable = 0, is_positive(sin_square)
+    else:  # the edges of the bands are the eigenvalues for ν = 0 and for ν = 1
+        rows = rows_to_count(float(a.real), q.real)
+        edges = sum(eigenvalues_below(a.real.ball(), q.real, nu, rows) for nu in (ZERO, Exact(gmpy2.mpq(1))))
+        n, is_stable = edges // 2, edges % 2 == 1
+    if n % 2:  # now of π·(ν − n)/2
+        sin_square, cos_square = cos_square, sin_square
+    if is_stable:
+        return acb(n + 2 * (sin_square / cos_square).sqrt().atan() / arb.pi())
+    return acb(n, 2 * (-sin_square).sqrt().asinh() / arb.pi())

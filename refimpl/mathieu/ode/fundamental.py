@@ -1,109 +1,120 @@
-"""The even and the odd solution for any a: w_I and w_II of DLMF 28.2(ii)."""
+"""The even and the odd solution for any a, w_I and w_II of DLMF 28.2(ii) (docs/proof/equation.md)."""
 
 from __future__ import annotations
 
-import gmpy2
+from typing import Any
 
-from refimpl.mathieu.ode.higher_derivative import higher_derivative
-from refimpl.mathieu.ode.real_axis import from_origin
-from refimpl.mathieu.ode.transfer import Transfer, kept, split_periods
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Exact, Number, exact_complex, product
+from flint import acb, arb
 
-_TWICE_COS = {0: 2, 1: 1, 2: -1, 3: -2, 4: -1, 5: 1, gmpy2.mpq(3, 2): 0, gmpy2.mpq(9, 2): 0}
-"""2·cos 2z by 6z/π modulo 6, wherever it is rational."""
+from refimpl.mathieu.ode.exponential import free_column
+from refimpl.mathieu.ode.higher_derivative import angular_factor, higher_derivative
+from refimpl.mathieu.ode.taylor import Equation, Series, Transfer, transfer
+from refimpl.numerics import cache
+from refimpl.numerics.balls import Ball, cached, is_positive, log2_magnitude
+from refimpl.numerics.exact import Exact, Number, split
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import precision, working_bits
+
+_SHORT = -16  # log2 of a z that is quicker to reach by a short series of its own
 
 
-def solution(is_odd: bool, a: Number, q: Number, z: Number, derivative: int) -> Estimate:
-    """A derivative of the even or the odd solution at z."""
-    if not q:
-        return _free_solution(is_odd, a, z, derivative)
-    if inflects(a, q, z, derivative):
-        return Estimate.of(0)
-    periods, rest = split_periods(z.real)
-    if z.imag:
-        rest += z.imag.estimate() * 1j
-    matrix = from_origin(a, q, rest)
-    if periods:  # the equation repeats after π, and so does the transfer matrix
-        matrix @= _across_periods(a, q, periods)
-    return higher_derivative(*matrix.column(is_odd), a.estimate(), q, z, derivative)
+def solution(is_odd: bool, a: Number, q: Number, z: Number, derivative: int) -> Ball:
+    """A derivative of the even or the odd solution: an `arb` if a, q and z are real, otherwise an `acb`."""
+    is_odd_function = is_odd != bool(derivative % 2)
+    if z.real.ratio < 0:
+        return solution(is_odd, a, q, -z, derivative) * (-1 if is_odd_function else 1)
+    pair = _column(is_odd, a, q, z) if q else free_column(is_odd, a, z)
+    result = acb(higher_derivative(pair.__getitem__, derivative, lambda: angular_factor(a, q, z)))
+    if is_real_for_imaginary_q(is_odd, a, q, z, derivative):
+        return acb(result.real)
+    if a.imag or q.imag or (z.imag and z.real):
+        return result
+    if z.imag:  # a real power series, on the imaginary axis
+        return acb(0, result.imag) if is_odd_function else acb(result.real)
+    return result.real
+
+
+def is_real_for_imaginary_q(is_odd: bool, a: Number, q: Number, z: Number, derivative: int) -> bool:
+    """The transfer matrix has a real diagonal after whole periods, and a real off-diagonal halfway."""
+    if not q.imag or q.real or a.imag or z.imag or derivative > 1:
+        return False
+    quarters = z.real.quarter_turns
+    return quarters is not None and (quarters + is_odd + derivative) % 2 == 0
 
 
 def half_period(a: Number, q: Number) -> Transfer:
     """The transfer matrix from 0 to π/2."""
-    return kept(("half period", a, q), lambda: from_origin(a, q, RIGHT_ANGLE.estimate()))
+    return cached(("half period", a, q), lambda _: (from_origin(a, q, arb.pi() / 2), 8))
 
 
-def _exact_root(square: Exact) -> Exact | None:
-    """The square root, if it is real and an exact number too."""
-    top, bottom = square.ratio.numerator, square.ratio.denominator
-    if square.pi_power % 2 or not (gmpy2.is_square(top) and gmpy2.is_square(bottom)):
-        return None
-    return Exact(gmpy2.mpq(gmpy2.isqrt(top), gmpy2.isqrt(bottom)), square.pi_power // 2)
+def from_origin(a: Number, q: Number, z: Ball) -> Transfer:
+    """The transfer matrix from 0 to z, whose real part is at most π in size."""
+    if isinstance(z, acb) or log2_magnitude(z) < _SHORT:
+        return transfer(a.ball(), q, z)
+    matrix = cached(("grid", a, q), lambda _: (_Grid(a, q), 4)).up_to(abs(z))
+    if not is_positive(z):
+        matrix[0, 1], matrix[1, 0] = -matrix[0, 1], -matrix[1, 0]
+    return matrix
 
 
-def principal_root(a: Number) -> Estimate:
-    if a.imag or a.real.ratio >= 0:
-        return a.estimate().sqrt()
-    return (-a).estimate().sqrt() * 1j
+class _Grid:
+    """Steps of one length along the real axis, so that all the points of a trajectory share them."""
+
+    def __init__(self, a: Number, q: Number) -> None:
+        self._type: Any = acb if a.imag or q.imag else arb
+        self._equation = Equation(self._type(a.ball()), self._type(q.ball()))
+        self._step = self._type(self._equation.longest_step(arb(0), arb(0)))
+        self._bits = working_bits()
+
+    def up_to(self, z: arb) -> Transfer:
+        self._equation.require_affordable(self._type(0), self._type(z))
+        node = int(float(z) / float(self._step.real))
+        matrix = self._series(node).across(z - node * self._step)
+        return matrix * self._between(0, node) if node else matrix
+
+    def _series(self, node: int) -> Series:
+        def make() -> Series:
+            with precision(self._bits):
+                return self._equation.series_for(node * self._step, self._step)
+
+        return cache.remembered((self, node), make, numbers=lambda s: 4 * s.terms, bits=self._bits)
+
+    def _between(self, start: int, stop: int) -> Transfer:
+        """The product of the steps between two nodes, in a balanced tree whose branches are shared."""
+
+        def make() -> Transfer:
+            with precision(self._bits):
+                if stop == start + 1:
+                    return self._series(start).across(self._step)
+                middle = start + 2 ** ((stop - start - 1).bit_length() - 1)
+                return self._between(middle, stop) * self._between(start, middle)
+
+        return cache.remembered((self, start, stop), make, numbers=8, bits=self._bits)
 
 
-def _across_periods(a: Number, q: Number, periods: int) -> Transfer:
-    return kept(("periods", a, q, periods), lambda: _monodromy(a, q).power(periods))
+def split_periods(z: Number) -> tuple[int, Ball]:
+    """m and ζ with z = mπ + ζ and 0 ≤ Re ζ < π."""
+    periods, part = split(Exact(z.real.ratio, z.real.pi_power - 1))
+    rest = part * arb.pi()
+    return periods, acb(rest, z.imag.ball()) if z.imag else rest
 
 
-def _monodromy(a: Number, q: Number) -> Transfer:
-    """The transfer matrix from 0 to π, from the symmetry of the equation about π/2 (DLMF 28.2(ii))."""
+def _column(is_odd: bool, a: Number, q: Number, z: Number) -> tuple[Ball, Ball]:
+    periods, rest = split_periods(z)
+    matrix = from_origin(a, q, rest)
+    if periods:  # the equation repeats after π, and so does the transfer matrix
+        matrix *= cached(("periods", a, q, periods), lambda _: (_across_periods(a, q, periods), 8))
+    return matrix[0, int(is_odd)], matrix[1, int(is_odd)]
+
+
+def _across_periods(a: Number, q: Number, count: int) -> Transfer:
+    """The transfer matrix from 0 to count·π, by squaring."""
+    bits = working_bits()
+    require_affordable("a solution so far out in z", products=12 * count.bit_length(), numbers=16, bits=bits)
     half = half_period(a, q)
-    diagonal = half.even * half.odd_slope + half.even_slope * half.odd
-    return Transfer(diagonal, 2 * half.odd * half.odd_slope, 2 * half.even * half.even_slope, diagonal)
-
-
-def inflects(a: Number, q: Number, z: Number, derivative: int) -> bool:
-    """Whether a = 2q·cos 2z exactly, so that w'' = 0, and w''' = 0 too if cos 2z is stationary."""
-    if derivative not in (2, 3) or z.imag or (z and z.real.pi_power != 1):
-        return False
-    factor = _TWICE_COS.get(6 * z.real.ratio % 6)
-    return factor is not None and a == q.scaled(factor) and (derivative == 2 or abs(factor) == 2)
-
-
-def _free_solution(is_odd: bool, a: Number, z: Number, derivative: int) -> Estimate:
-    """q = 0, where the solutions are cos(√a·z) and sin(√a·z)/√a."""
-    if a:
-        cos, sin = _free_phase(a, z).cos_sin()
-        odd = sin / principal_root(a)
-    else:
-        cos, odd = Estimate.of(1), z.estimate()
-    factor = -a.estimate()
-    result = ((cos, factor * odd), (odd, cos))[is_odd][derivative % 2]
-    for _ in range(derivative // 2):
-        result *= factor
-    return result if a.imag or z.imag else result.real
-
-
-def _free_phase(a: Number, z: Number) -> Number | Estimate:
-    """√a·z, exactly where that is possible, since the solutions vanish at multiples of π/2."""
-    root = _exact_principal_root(a)
-    if root is not None:
-        real = _exact_sum(product(root.real, z.real), product(-root.imag, z.imag))
-        imag = _exact_sum(product(root.real, z.imag), product(root.imag, z.real))
-        if real is not None and imag is not None:
-            return exact_complex(real, imag)
-    return principal_root(a) * z.estimate()
-
-
-def _exact_principal_root(a: Number) -> Number | None:
-    if not a.imag:
-        root = _exact_root(a.real if a.real.ratio > 0 else -a.real)
-        return root if root is None or a.real.ratio > 0 else exact_complex(ZERO, root)
-    square = _exact_sum(product(a.real, a.real), product(a.imag, a.imag))
-    modulus = square and _exact_root(square)
-    twice = modulus and _exact_sum(modulus, a.real)
-    real = twice and _exact_root(twice.scaled(gmpy2.mpq(1, 2)))
-    return real and exact_complex(real, Exact(a.imag.ratio / real.ratio / 2, real.pi_power))
-
-
-def _exact_sum(x: Exact, y: Exact) -> Exact | None:
-    if not (x and y):
-        return x or y
-    return Exact(x.ratio + y.ratio, x.pi_power) if x.pi_power == y.pi_power else None
+    even, odd, even_derivative, odd_derivative = half.entries()
+    # The equation is symmetric about π/2, so the second half is the first one backwards.
+    result = period = type(half)([[odd_derivative, odd], [even_derivative, even]]) * half
+    for bit in f"{count:b}"[1:]:
+        result = result * result * period if bit == "1" else result * result
+    return result

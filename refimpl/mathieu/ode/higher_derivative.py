@@ -1,82 +1,64 @@
-"""Higher derivatives of any solution, from the differential equation itself."""
+"""Higher derivatives of any solution of w'' = Q·w, by Leibniz's rule (docs/proof/equation.md).
+
+The sums are finite, so there is nothing to bound.
+"""
 
 from __future__ import annotations
 
-import math
-from operator import add
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import add, mul
 
-import gmpy2
+from flint import acb, arb
 
-from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.estimate import EXACT, LOG2_E, Estimate, Float, log_add, working, working_bits
-from refimpl.numerics.exact import Number
+from refimpl.numerics.balls import Ball, dot
+from refimpl.numerics.exact import Number, cos_sin, times_i
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import working_bits
 
 
-def higher_derivative(
-    value: Estimate, slope: Estimate, a: Estimate, q: Number, z: Number, order: int
-) -> Estimate:
-    """The derivative of this order at z of the solution of w'' = (2q·cos 2z − a)·w.
+@dataclass(frozen=True)
+class Factor:
+    """Q at a point. Its derivatives after the first two repeat them, times `rate` for each pair."""
 
-    By Leibniz's rule, w^(m+2) = −a·w^(m) + 2q·Σ C(m, k)·2^k·cos(2z + kπ/2)·w^(m−k).
-    """
+    value: Ball
+    slope: Ball
+    curvature: Ball
+    rate: int
+
+    def derivatives(self, count: int) -> list[Ball]:
+        result = [self.value, self.slope, self.curvature]
+        while len(result) < count:
+            result.append(self.rate * result[-2])
+        return result
+
+
+def angular_factor(a: Number | Ball, q: Number, z: Number) -> Factor:
+    """Q = 2q·cos 2z − a."""
+    (cos, sin), q_ball = cos_sin(z.scaled(2)), q.ball()
+    if isinstance(a, arb | acb):
+        value = 2 * q_ball * cos - a
+    else:  # where 2·cos 2z is whole, Q may be exactly 0, which balls of a and q would not show
+        whole = (2 * cos).unique_fmpz() if cos.is_exact() else None
+        inflects = whole is not None and a == q.scaled(int(whole))
+        value = arb(0) if inflects else 2 * q_ball * cos - a.ball()
+    return Factor(value, -4 * q_ball * sin, -8 * q_ball * cos, -4)
+
+
+def radial_factor(a: Ball, q: Number, z: Number) -> Factor:
+    """Q = a − 2q·cosh 2z."""
+    (cos, sin), q_ball = cos_sin(times_i(z.scaled(2))), q.ball()
+    cosh, sinh = (cos, acb(sin) * -1j) if z.imag else (cos.real, sin.imag)
+    return Factor(a - 2 * q_ball * cosh, -4 * q_ball * sinh, -8 * q_ball * cosh, 4)
+
+
+def higher_derivative(solution: Callable[[int], Ball], order: int, factor: Callable[[], Factor]) -> Ball:
+    """The derivative of this order, where `solution` gives the derivatives 0 and 1."""
     if order < 2:
-        return slope if order else value
+        return solution(order)
     require_affordable(f"derivative {order}", products=4 * order**2, numbers=4 * order, bits=working_bits())
-    cos, sin = (2 * q.estimate() * part for part in z.scaled(2).cos_sin())
-    w, earlier = [value, slope], _Derivatives()
-    for m in range(order - 1):
-        earlier.append(w[m])
-        w.append((cos - a) * w[m] - cos * earlier.alternating_sum(2) - sin * earlier.alternating_sum(1))
+    w, factors, binomials = [solution(0), solution(1)], factor().derivatives(order - 1), [arb(1)]
+    for _ in range(order - 1):
+        w.append(dot(map(mul, binomials, factors), w[-2::-1]))
+        binomials = [binomials[0], *map(add, binomials, binomials[1:]), binomials[0]]
     return w[order]
-
-
-class _Derivatives:
-    """w^(0) to w^(m) as plain numbers, with the logarithms that bound the terms of Leibniz's rule.
-
-    Term k is m! times 2^k/k! times w^(m−k)/(m − k)!. All but the first few dozen are below the last bit.
-    """
-
-    def __init__(self) -> None:
-        self._values: list[Float] = []
-        self._weights: list[float] = []  # log2 of 2^k/k!
-        self._sizes: list[float] = []  # log2 of w^(j)/j!, the latest first
-        self._errors: list[float] = []
-
-    def append(self, w: Estimate) -> None:
-        j = len(self._values)
-        self._values.insert(0, w.value)
-        self._weights.append(j - _log_factorial(j))
-        self._sizes.insert(0, w.size - _log_factorial(j))
-        self._errors.insert(0, w.error - _log_factorial(j))
-
-    def alternating_sum(self, first: int) -> Estimate:
-        """Σ ±C(m, k)·2^k·w^(m−k) over k = first, first + 2, …"""
-        m, weights = len(self._values) - 1, self._weights[first::2]
-        sizes = list(map(add, weights, self._sizes[first::2]))
-        largest, count = max(sizes, default=EXACT), len(sizes)
-        floor = largest - working_bits()
-        while count and sizes[count - 1] <= floor:
-            count -= 1
-
-        factors = [gmpy2.comb(m, first) * 2**first]
-        for k in range(first, first + 2 * count - 2, 2):
-            factors.append(factors[-1] * (-4 * (m - k) * (m - k - 1)) // ((k + 1) * (k + 2)))
-        with working(working_bits()) as context:
-            total = dot(factors[:count], self._values[first::2])
-        # An exact sum must stay one, as it may be an exact zero.
-        rounding = floor + 2 * math.log2(m + 1) if context.inexact else EXACT
-        dropped = max(sizes[count:], default=EXACT) + math.log2(m + 1)
-        inherited = _log_sum(list(map(add, weights[:count], self._errors[first::2])))
-        return Estimate(total, log_add(log_add(rounding, dropped), inherited) + _log_factorial(m))
-
-
-def _log_factorial(n: int) -> float:
-    return LOG2_E * math.lgamma(n + 1)
-
-
-def _log_sum(logs: list[float]) -> float:
-    largest = max(logs, default=EXACT)
-    if math.isinf(largest):
-        return largest
-    return largest + math.log2(sum([math.exp2(x - largest) for x in logs]))

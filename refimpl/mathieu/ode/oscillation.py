@@ -1,37 +1,33 @@
-"""Count the oscillations of a real solution of w'' + Q(z)·w = 0, where Q rises with z (Sturm and Prüfer).
+"""Count the zeros of a real solution of w'' + P(z)·w = 0, where P rises with z (docs/proof/zeros.md).
 
-Write w = r·sin θ and w' = r·S·cos θ, for any S > 0. The signs of w and w' give the quadrant of θ, and so
-the number of quarter turns ⌊2θ/π⌋ modulo 4. Where Q > 0, θ only rises, and each quarter turn is a zero of w
-or of w'. The whole number follows from any estimate of θ that errs by less than π/2:
+Write w = r·sin θ and w' = r·S·cos θ for any S > 0 (Prüfer). The signs of w and w' give the quadrant of θ, and
+so the number of quarter turns ⌊2θ/π⌋ modulo 4. Where P > 0, θ only rises, and each quarter turn is a zero of
+w or of w'. The number itself follows from three bounds:
 
-- While Q < 0, θ stays between 0 and π: see "Zeros" in docs/methods.md.
-- With S constant and 0 ≤ Q ≤ S², θ' lies between 0 and S.
-- With S = √Q, θ' = √Q + (Q'/4Q)·sin 2θ. So while Q grows by the factor G, θ gains ∫ √Q ± (ln G)/4.
+- While P < 0, θ stays between 0 and π.
+- With S constant and 0 ≤ P ≤ S², θ' lies between 0 and S.
+- With S = √P, θ' = √P + (P'/4P)·sin 2θ. So while P grows by the factor G, θ gains ∫ √P ± (ln G)/4.
 
 No zero can be stepped over, and the cost grows only with the logarithm of the count.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import gmpy2
+from flint import acb, arb
 
-from refimpl.mathieu.modes.solve import solve
-from refimpl.mathieu.series.angular import fourier_sum
-from refimpl.mathieu.series.product_series import USUAL_LOSS
-from refimpl.mathieu.series.radial import solved_radial
-from refimpl.numerics.algorithms.quadrature import adapted_rule
-from refimpl.numerics.estimate import Estimate, Float, magnitude, working
-from refimpl.numerics.exact import Exact
-from refimpl.numerics.precision import Call, refine, refine_all
-from refimpl.numerics.rounding import to_float
-from refimpl.numerics.target import delivering
+from refimpl.mathieu.cancellation import mode_loss
+from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.solve import solve
+from refimpl.numerics.balls import Ball, is_positive, within
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.exact import Exact, exact_midpoint
+from refimpl.numerics.precision import Call, first_answer
+from refimpl.numerics.working import working_bits
 
-COUNTING_BITS = 64
-"""The precision of Q and of the points in a count. No value is found at it, only a number of turns."""
 _GROWTH = 100  # G, which leaves 1.15 radians in doubt
 
 
@@ -39,8 +35,7 @@ _GROWTH = 100  # G, which leaves 1.15 radians in doubt
 class Oscillation:
     """ce_n or se_n on 0 ≤ z ≤ π/2 (kind 0), or Mc_n or Ms_n of kind 1 or 2 on z ≥ 0, for q > 0.
 
-    Q is Q(0) + 4q·sin² z for the first and Q(0) + 4q·sinh² z for the others. The methods that count expect a
-    working precision of `COUNTING_BITS`.
+    P is P(0) + 4q·sin² z for the first, and P(0) + 4q·sinh² z for the others.
     """
 
     is_sine: bool
@@ -48,61 +43,73 @@ class Oscillation:
     order: int
     q: Exact
 
-    def at(self, z: Exact, derivative: int) -> Estimate:
+    def at(self, z: Exact, derivative: int) -> Ball:
         """w or w', with the sign that makes w positive just after z = 0."""
+        mode = solve(self.is_sine, self.order, self.q)
         if not self.kind:
-            return fourier_sum(solve(self.is_sine, self.order, self.q), z, derivative)
-        value = solved_radial(self.is_sine, self.kind, self.order, self.q, z, derivative)
+            return angular(mode, z, derivative)
+        value = radial(mode, self.kind, z, derivative)
         return -value if self.kind == 2 else value
 
     def turns(self, z: Exact) -> int:
         """⌊2θ/π⌋ at z ≥ 0."""
         if not z:
             return int(self.kind == 2 or not self.is_sine)
-        with delivering(2):
-            what = Call("the signs of a solution", n=self.order, q=self.q, z=z)
-            value, slope = refine_all(lambda: [self.at(z, 0), self.at(z, 1)], what, 2 * USUAL_LOSS)
-        quadrant = 2 * (value < 0) + ((value < 0) != (slope < 0))
-        point = z.rounded()
-        height = self._height(point)
-        if height <= 0 or (point - self.turning_point) * gmpy2.sqrt(height) <= 3:  # θ is below 2π
-            return int(quadrant)
-        back = self._where(height / _GROWTH)
-        about = self.turns(Exact(gmpy2.mpq(back))) + self._gain(back, point) / (math.pi / 2)
-        return int(quadrant + 4 * round((about - quadrant) / 4))
+        quadrant, height = self._quadrant(z), self._factor(z.ball())
+        # θ is below π at the turning point, so it is below 2π unless it has gained more than 3 since.
+        if (z.ball() - self.turning_point) * height.nonnegative_part().sqrt() < 3:
+            return quadrant
+        back = exact_midpoint(self._where(height / _GROWTH))
+        fraction = arb(0.5, 0.5)
+        gain = self.gain(back.ball(), z.ball()) / (arb.pi() / 2)
+        full_turns = ((self.turns(back) + fraction + gain - fraction - quadrant) / 4).unique_fmpz()
+        if full_turns is None:
+            raise UnprovedError
+        return quadrant + 4 * int(full_turns)
+
+    def gain(self, start: arb, stop: arb) -> arb:
+        """What θ gains between two points at which P > 0."""
+        growth = self._factor(stop) / self._factor(start)
+        integral = acb.integral(
+            lambda z, analytic: self._factor(z).sqrt(analytic=analytic), start, stop, abs_tol=2**-6
+        )
+        return integral.real + within(growth.log() / 4)
 
     @cached_property
-    def at_origin(self) -> Float:
-        """Q(0), which is ±(a − 2q)."""
+    def at_origin(self) -> arb:
+        """P(0), which is ±(a − 2q), with about the relative accuracy of the working precision."""
+        wanted = working_bits() - 24
 
-        def excess() -> Estimate:
-            return solve(self.is_sine, self.order, self.q).value - 2 * self.q.estimate()
+        def excess() -> Ball:
+            ball = solve(self.is_sine, self.order, self.q).value - 2 * self.q.ball()
+            return ball if ball.rel_accuracy_bits() > wanted else None
 
-        with delivering(COUNTING_BITS):
-            value = to_float(refine(excess, Call("a − 2q", n=self.order, q=self.q)))
-        return -value if self.kind else value
+        ball: arb = first_answer(excess, Call("a − 2q", n=self.order, q=self.q), self._first_bits)
+        return -ball if self.kind else ball
 
     @cached_property
-    def turning_point(self) -> Float:
-        """The least z ≥ 0 at which Q ≥ 0. No zero lies between 0 and it."""
-        return self._where(0)
+    def turning_point(self) -> arb:
+        """The least z ≥ 0 at which P ≥ 0. No zero lies between 0 and it."""
+        return self._where(arb(0))
 
-    def _height(self, z: Float) -> Float:
-        """Q(z)."""
-        return self.at_origin + 4 * self.q.rounded() * (gmpy2.sinh(z) if self.kind else gmpy2.sin(z)) ** 2
+    def _quadrant(self, z: Exact) -> int:
+        def from_signs() -> int:
+            is_above, rises = is_positive(self.at(z, 0)), is_positive(self.at(z, 1))
+            return (0 if is_above else 2) + (is_above != rises)
 
-    def _where(self, height: Float) -> Float:
-        """The least z ≥ 0 at which Q has this height or more."""
-        sine = gmpy2.sqrt(max(height - self.at_origin, 0) / (4 * self.q.rounded()))
-        return gmpy2.asinh(sine) if self.kind else gmpy2.asin(sine)
+        what = Call("the signs of a solution", n=self.order, q=self.q, z=z)
+        return first_answer(from_signs, what, self._first_bits)
 
-    def _gain(self, start: Float, stop: Float) -> float:
-        """∫ √Q, to a small part of a radian."""
-        length = stop - start
+    @property
+    def _first_bits(self) -> int:
+        return working_bits() + int(mode_loss(self.order, self.q))
 
-        def integrand(part: Float) -> list[Float]:
-            with working(COUNTING_BITS):
-                return [length * gmpy2.sqrt(self._height(start + part * length))]
+    def _factor(self, z: Ball) -> Ball:
+        """P(z)."""
+        sine = z.sinh() if self.kind else z.sin()
+        return self.at_origin + 4 * self.q.ball() * sine * sine
 
-        with working(20 + math.ceil(magnitude(integrand(1)[0] + 1))):
-            return float(adapted_rule(integrand, gmpy2.mpfr(0), gmpy2.mpfr(1), "√Q").integral(0).value)
+    def _where(self, height: arb) -> arb:
+        """The least z ≥ 0 at which P has this height or more."""
+        sine = ((height - self.at_origin) / (4 * self.q.ball())).nonnegative_part().sqrt()
+        return sine.asinh() if self.kind else sine.asin()

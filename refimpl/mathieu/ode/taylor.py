@@ -1,166 +1,152 @@
-"""Taylor steps along the equation w'' = (2q·cos 2z − a)·w, with a bound on their error.
+"""Taylor steps in balls along w'' = Q·w, with Q = 2q·cos 2z − a (docs/proof/equation.md).
 
-A step from z to z + t expands in x = tan t, in which the coefficients obey a recurrence of fixed length. With
-v = dw/dz, C = cos 2z, S = sin 2z and g = w/(1 + x²),
+A transfer matrix takes (w, w') from one point to another. A step from z to z + t expands it in x = tan t.
+With v = w', C = cos 2z, S = sin 2z and g = w/(1 + x²), the coefficients follow from
 
-    (1 + x²)·dw/dx = v,        (1 + x²)·dv/dx = (2qC − a)·w − 4q·(S·x + C·x²)·g.
-
-Put moduli for all constants and 1 − x² for 1 + x². The result majorises the series, and on |x| = R its two
-solutions are below e^(Ω·atanh R) times (1, Ω²·atanh R) and (atanh R, 1), where
-
-    Ω² = |a| + 2|q|·cosh(2·Im z)·(1 + R)/(1 − R).
-
-Cauchy's inequality then bounds the terms left out, and the same sum at R = |x| bounds the roundings.
+    (1 + x²)·dw/dx = v,        (1 + x²)·dv/dx = Q(z)·w − 4q·(S·x + C·x²)·g.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
-import gmpy2
+from flint import acb, acb_mat, acb_poly, arb, arb_mat, arb_poly
 
-from refimpl.mathieu.ode.transfer import Transfer, in_turn
-from refimpl.numerics.estimate import LOG2_E, Estimate, Float, log_add, magnitude, working_bits
+from refimpl.numerics.balls import BOUND_BITS, Ball, log2_magnitude, widened
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import Number
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import LOG2_E, ball_precision, log_add, working_bits
 
-LONGEST_STEP = 0.25
-_WIDEST_CIRCLE = 7 / 8
-_BITS_PER_RADIAN = (
-    10  # a step spans bits/10 radians of the fastest oscillation, and so loses a seventh of the bits
-)
+Transfer: TypeAlias = Any
+"""An `arb_mat` or `acb_mat`, whose columns are the solutions that start as (1, 0) and (0, 1)."""
+
+_ORIGIN = arb(0)
+
+# Only speed depends on these.
+_LONGEST_STEP = 0.25
+_WIDEST_CIRCLE = 0.75
+_BITS_PER_RADIAN = 8  # a step spans at most bits/8 radians of the fastest oscillation
+
+
+def transfer(a: Ball, q: Number, length: Ball, start: Ball = _ORIGIN) -> Transfer:
+    """The transfer matrix along the straight line from `start` to `start + length`."""
+    balls = [a, q.ball(), start, length]
+    if any(isinstance(ball, acb) for ball in balls):
+        balls = list(map(acb, balls))
+    equation = Equation(*balls[:2])
+    equation.require_affordable(*balls[2:])
+    return equation.across(*balls[2:])
+
+
+def carried(matrix: Transfer, value: Ball, derivative: Ball) -> tuple[Ball, Ball]:
+    """(w, w') at the end of a transfer, from those at its start."""
+    even, odd, even_derivative, odd_derivative = matrix.entries()
+    return even * value + odd * derivative, even_derivative * value + odd_derivative * derivative
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """A part of the path that is crossed in equal steps."""
+class Series:
+    """The first terms of the power series in x of the transfer matrix from one point."""
 
-    steps: int
+    polynomials: list[Any]
+    """The even solution, its derivative, the odd one and its derivative."""
     terms: int
-    stiffness: float
-    """log2 Ω² at the end of a step."""
-    error: float
-    """log2 of a bound on the error of a diagonal entry, over the relative error of the data."""
+    radius: arb
+    bounds: list[arb]
+    """Bounds on the four functions for |x| ≤ radius."""
+
+    def across(self, t: Ball) -> Transfer:
+        """The transfer matrix over a step t."""
+        with ball_precision(BOUND_BITS):
+            share = cauchy_tail(abs(t), self.radius, self.terms)
+        x = t.tan()
+        even, even_derivative, odd, odd_derivative = (
+            widened(polynomial(x), share * bound)
+            for polynomial, bound in zip(self.polynomials, self.bounds, strict=True)
+        )
+        matrix = acb_mat if isinstance(even, acb) else arb_mat
+        return matrix(2, 2, [even, odd, even_derivative, odd_derivative])
 
 
 @dataclass(frozen=True)
-class Expansion:
-    """The series in x of the four entries of the transfer matrix from one point."""
+class Equation:
+    """a, q and the points of a path are all `arb` or all `acb`."""
 
-    series: list[list[Float]]
-    """In the order of `Transfer`, each from its last coefficient to its first."""
-    error: float
-    """log2 of a bound on the error of a diagonal entry."""
-    stiffness: float
+    a: Ball
+    q: Ball
 
-    @staticmethod
-    def about(z: Float, a: Estimate, q: Float, stretch: Stretch, data_error: float) -> Expansion:
-        """Good for one step of the stretch, if q, z and the step have the relative error 2^data_error."""
-        error = stretch.error + log_add(data_error, a.error - stretch.stiffness)
-        return Expansion(_series(a.value, q, z, stretch.terms), error, stretch.stiffness)
+    def across(self, z: Ball, t: Ball) -> Transfer:
+        """Halve the path until it is one step. In such a tree a ball swells once a level, not once a step."""
+        if 2 ** log2_magnitude(abs(t)) > self.longest_step(z, t):
+            return self.across(z + t / 2, t / 2) * self.across(z, t / 2)
+        return self.series_for(z, t).across(t)
 
-    def across(self, t: Float) -> Transfer:
-        """The transfer matrix over a step t."""
-        x = gmpy2.tan(t)
-        off_diagonal = self.error + magnitude(x)
-        errors = self.error, off_diagonal, off_diagonal + self.stiffness, self.error
-        return Transfer(*map(Estimate, (_horner(series, x) for series in self.series), errors))
+    def series_for(self, z: Ball, t: Ball) -> Series:
+        """A series about z with enough terms for a step as long as t."""
+        bits, frequency = working_bits(), self._frequency(z, t)
+        radius = min(_WIDEST_CIRCLE, bits / (2 * frequency))
+        growth = LOG2_E * frequency * math.atanh(radius) * math.sqrt((1 + radius) / (1 - radius))
+        terms = 2 + math.ceil((bits + growth) / (math.log2(radius) - log2_magnitude(abs(t)) - 1 / 32))
+        return self.series(z, arb(radius), terms)
 
+    def series(self, z: Ball, radius: arb, terms: int) -> Series:
+        """So many terms about z, with bounds on a circle of this radius."""
+        sin, cos = (2 * z).sin_cos()
+        constant, linear, quadratic = 2 * self.q * cos - self.a, 4 * self.q * sin, 4 * self.q * cos
+        polynomial: Any = acb_poly if isinstance(z, acb) else arb_poly
+        zero, polynomials = type(z)(0), []
+        for w, v in ((zero + 1, zero), (zero, zero + 1)):
+            ws, vs = [w], [v]
+            # dw and dv are the coefficients of dw/dx and dv/dx; a suffix counts terms back.
+            g1 = g2 = dw1 = dw2 = dv1 = dv2 = zero
+            for n in range(1, terms):
+                dw, dv = v - dw2, constant * w - linear * g1 - quadratic * g2 - dv2
+                g1, g2, dw1, dw2, dv1, dv2 = w - g2, g1, dw, dw1, dv, dv1
+                ws.append(w := dw / n)
+                vs.append(v := dv / n)
+            polynomials += [polynomial(ws), polynomial(vs)]
+        with ball_precision(BOUND_BITS):
+            return Series(polynomials, terms, radius, self.on_circle(z, radius))
 
-def transfer(a: Estimate, q: Number, start: Estimate, length: Estimate) -> Transfer:
-    """The transfer matrix along a straight line from `start`, which is within a period of 0."""
-    if length.size == -math.inf:
-        return Transfer.identity()
-    if length.accuracy < 16:
-        return Transfer.unknown()
-    bits, height = working_bits(), abs(float(length.value.imag))
-    count = max(math.ceil(2**length.size / LONGEST_STEP), 1)
-    span = length.size - math.log2(count)
-    # log2 of 2|q|·cosh(2·Im z) at the far end of each stretch
-    heights = [2 * LOG2_E * (abs(float(start.value.imag)) + height * (i + 1) / count) for i in range(count)]
-    potentials = [q.size + log_add(y, -y) for y in heights]
-    # The last stretch is the hardest, so a hopeless path is refused before the others are planned.
-    q_value, hardest = q.rounded(), plan(a.size, potentials[-1], span)
-    require_steps(hardest.steps, hardest.terms, a.value, q_value, length.value)
-    plans = {potential: plan(a.size, potential, span) for potential in set(potentials)}
-    stretches = [plans[potential] for potential in potentials]
-    require_steps(sum(s.steps for s in stretches), hardest.terms, a.value, q_value, length.value)
+    def on_circle(self, z: Ball, radius: arb) -> list[arb]:
+        """Bounds on the even solution from z, the odd one and their derivatives, for |x| ≤ radius < 1."""
+        reach = radius.atanh()  # the largest |t|
+        factor = self.largest_factor(z, reach)
+        growth = (factor.sqrt() * reach).cosh()  # the solutions of w'' = factor·w grow faster
+        return [growth, factor * reach * growth, reach * growth, growth]
 
-    # The relative error of the data of a step. That of a point counts absolutely, as it enters cos 2z.
-    misplaced = log_add(log_add(start.error, length.error), log_add(length.size, 2) + 2 - bits) + 2
-    data_error = log_add(misplaced, -length.accuracy)
+    def largest_factor(self, z: Ball, reach: arb) -> arb:
+        """A bound on |Q| within `reach` of z, from its Taylor series."""
+        change = 2 * abs(self.q) * (2 * z.imag).cosh() * (2 * reach).expm1()
+        bound: arb = (abs(2 * self.q * (2 * z).cos() - self.a) + change).upper()
+        return bound
 
-    def steps() -> Iterator[Transfer]:
-        for i, stretch in enumerate(stretches):
-            t = length.value / (count * stretch.steps)
-            for j in range(i * stretch.steps, (i + 1) * stretch.steps):
-                yield Expansion.about(start.value + j * t, a, q_value, stretch, data_error).across(t)
+    def longest_step(self, z: Ball, t: Ball) -> float:
+        """The length of a step anywhere between z and z + t."""
+        return min(_LONGEST_STEP, working_bits() / (_BITS_PER_RADIAN * self._frequency(z, t)))
 
-    return in_turn(steps())
+    def require_affordable(self, z: Ball, t: Ball) -> None:
+        """Refuse the path from z to z + t if it would take too long."""
+        # Far from the real axis, the last stretch of the path takes most of the steps.
+        length = 2 ** log2_magnitude(t) / max(abs(float(t.imag)), 1)
+        steps, bits = 1 + length / self.longest_step(z, t), working_bits()
+        products = (50 if isinstance(t, acb) else 12) * steps * bits
+        what = "solving the differential equation at these arguments"
+        require_affordable(what, products=products, numbers=8 * bits, bits=bits)
 
-
-def expected_loss(bits: int, a: Number, q: Number) -> float:
-    """Roughly how many bits `transfer` loses over a quarter period, if `bits` are to be left."""
-    frequency = max(log_add(a.size, q.size + 1) / 2, 0)
-    return min(2 ** (frequency - 1), (bits + 64) * 2 / _BITS_PER_RADIAN) + 1.5 * frequency + 12
-
-
-def plan(a_size: float, potential: float, span: float) -> Stretch:
-    """Steps and terms for a stretch of length 2^span on which |2q·cos 2z| ≤ 2^potential."""
-    bits = working_bits()
-
-    def stiffness(radius: float) -> float:
-        return log_add(a_size, potential + math.log2((1 + radius) / (1 - radius)))
-
-    def growth(radius: float) -> float:
-        return LOG2_E * 2 ** min(stiffness(radius) / 2, 100) * math.atanh(radius)
-
-    radians = 2 ** min(stiffness(0) / 2 + span, 100)
-    steps = max(math.ceil(radians * _BITS_PER_RADIAN / bits), 1)
-    x_size = span - math.log2(steps) + 1 / 32  # |tan t| ≤ 2^(1/32)·|t| for |t| ≤ 1/4
-    # Against the scale of the roundings, the tail after n terms is below 2^6·2^growth(R)·(|x|/R)^(n − 1).
-    radii = (_WIDEST_CIRCLE / 2**j for j in range(math.ceil(min(-x_size, 64)) + steps.bit_length()))
-    terms = 1 + min(
-        math.ceil((bits + 6 + growth(radius)) / (math.log2(radius) - x_size))
-        for radius in radii
-        if math.log2(radius) >= x_size + 1
-    )
-    # Each term is at most 16 roundings or rounded data further from the start than the one before.
-    return Stretch(steps, terms, stiffness(2**x_size), growth(2**x_size) + math.log2(16 * terms + 1))
+    def _frequency(self, z: Ball, t: Ball) -> float:
+        """About the largest √|Q| between z and z + t, but at least 1."""
+        y = 2 * LOG2_E * max(abs(float(z.imag)), abs(float((z + t).imag)))
+        log2_square = log_add(log2_magnitude(self.a), log2_magnitude(self.q) + log_add(y, -y))
+        return math.exp2(min(max(log2_square / 2, 0), 200))
 
 
-def require_steps(steps: int, terms: int, *data: Float) -> None:
-    """Refuse so many steps if they would take too long. Complex data make them dearer."""
-    require_affordable(
-        "solving the differential equation at these arguments",
-        products=(80 if any(isinstance(x, gmpy2.mpc) for x in data) else 20) * steps * (terms + 8),
-        numbers=4 * terms,
-        bits=working_bits(),
-    )
-
-
-def _series(a: Float, q: Float, z: Float, terms: int) -> list[list[Float]]:
-    sin, cos = gmpy2.sin_cos(2 * z)
-    constant, linear, quadratic = 2 * q * cos - a, 4 * q * sin, 4 * q * cos
-    zero, one = gmpy2.mpfr(0), gmpy2.mpfr(1)
-    values, slopes = [[one], [zero]], [[zero], [one]]
-    for ws, vs in zip(values, slopes, strict=True):
-        w, v = ws[0], vs[0]
-        # dw and dv are the coefficients of dw/dx and dv/dx; a suffix counts terms back.
-        g1 = g2 = dw1 = dw2 = dv1 = dv2 = zero
-        for n in range(1, terms):
-            dw, dv = v - dw2, constant * w - linear * g1 - quadratic * g2 - dv2
-            g1, g2, dw1, dw2, dv1, dv2 = w - g2, g1, dw, dw1, dv, dv1
-            w, v = dw / n, dv / n
-            ws.append(w)
-            vs.append(v)
-    return [series[::-1] for series in values + slopes]
-
-
-def _horner(series: list[Float], x: Float) -> Float:
-    total: Float = 0
-    for coefficient in series:
-        total = total * x + coefficient
-    return total
+def cauchy_tail(length: arb, radius: arb, terms: int) -> arb:
+    """Σ (|x|/radius)^n over n ≥ terms for |t| ≤ length: by Cauchy, the tail over the bound on the circle."""
+    ratio = (length.tan() / radius).upper()
+    if not (length < 1 and ratio < 1 and 0 < radius < 1):
+        raise UnprovedError
+    return ratio**terms / (1 - ratio)

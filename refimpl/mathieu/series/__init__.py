@@ -1,1 +1,1 @@
-"""The functions from their coefficients: Fourier sums and series in Bessel products."""
+"""Fourier sums and Bessel products, with bounded tails."""

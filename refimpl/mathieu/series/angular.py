@@ -1,64 +1,80 @@
-"""ce_n and se_n as Fourier sums (DLMF 28.4.1 to 28.4.4)."""
+"""ce_n and se_n in the whole z plane (docs/proof/series.md)."""
 
 from __future__ import annotations
 
 import math
 
-from refimpl.mathieu.modes.family import Family
-from refimpl.mathieu.modes.mode import Mode
-from refimpl.numerics.algorithms.kernels import clenshaw
-from refimpl.numerics.estimate import LOG2_E, Estimate, Float, log_add, working_bits
-from refimpl.numerics.exact import Number
+from flint import acb, arb
+
+from refimpl.mathieu.ode.higher_derivative import angular_factor, higher_derivative
+from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.series.symmetry import argument_turns, is_forced_zero
+from refimpl.mathieu.solve import Mode
+from refimpl.numerics.balls import Ball, cached, dot, on_an_axis, powers, widened
+from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Number, cos_sin, times_i, turn
+from refimpl.numerics.working import LOG2_E, POWERS_OF_I
 
 
-def vanishes(family: Family, z: Number, derivative: int) -> bool:
-    """Whether symmetry about a multiple of π/2 makes this derivative zero at z."""
-    quarters = None if z.imag else z.real.quarter_turns
-    if quarters is None:
-        return False
-    return (family.is_sine + derivative + quarters * family.first_harmonic) % 2 == 1
+def angular(mode: Mode, z: Number, derivative: int = 0) -> Ball:
+    """A derivative of ce_n or se_n, with an exact 0 for each part that symmetry forces to be."""
+    if is_forced_zero(mode.is_sine, mode.order, z, derivative):
+        return arb(0)
+    method = _free if not mode.q else _from_radial if _is_far_from_real_axis(mode.q, z) else fourier_sum
+    value = higher_derivative(
+        lambda times: method(mode, z, times), derivative, lambda: angular_factor(mode.value, mode.q, z)
+    )
+    is_axial = isinstance(value, acb) and mode.q and argument_turns(mode.value, mode.q, z.real) is not None
+    return on_an_axis(value) if is_axial else value
 
 
-def fourier_sum(mode: Mode, z: Number, derivative: int = 0) -> Estimate:
-    """A derivative of ce_n or se_n at z."""
-    if vanishes(mode.family, z, derivative):
-        return Estimate.of(0)
-    sines, sign = differentiated(mode.family, derivative)
-    if not mode.q:  # a single harmonic, which has more zeros than symmetry forces
-        cos, sin = z.scaled(mode.order).cos_sin()
-        factor: int = sign * mode.order**derivative
-        return mode.coefficient(mode.peak) * factor * (sin if sines else cos)
-
-    total = clenshaw(_weighted(mode, derivative), *_harmonic_recurrence(mode.family, z, sines))
-    rows, top = len(mode.coefficients), mode.harmonics[-1]
-    largest_factor = derivative * math.log2(top)
-    if z.imag:
-        largest_factor += (top + 2) * abs(float(z.imag)) * LOG2_E
-    if sines:
-        largest_factor += min(z.size + math.log2(top), 0)  # |sin kz| ≤ |kz|·e^|Im kz|
-    # Clenshaw's partial sums reach `rows` times the total, and each rounding acts as a coefficient's error.
-    rounding = mode.total_size + math.log2(16 * rows**2) - working_bits()
-    return Estimate(total if sign > 0 else -total, log_add(mode.total_error, rounding) + largest_factor)
+def fourier_sum(mode: Mode, z: Number, derivative: int) -> Ball:
+    """DLMF 28.4.1 to 28.4.4, or their first derivatives, with a bounded tail."""
+    if is_forced_zero(mode.is_sine, mode.order, z, derivative):
+        return arb(0)
+    first, sines = mode.harmonics.start, mode.is_sine != bool(derivative)
+    basis = cosines_and_sines(first, z, len(mode.coefficients))[sines]
+    tails = mode.tails_at(abs(z.imag.ball())) if z.imag else mode.tails
+    tail = tails[derivative]
+    if sines or first == 1:  # near a forced zero all terms are small: at most k times the lowest of them
+        tail = tail.min(tails[derivative + 1] * abs(basis[first == 0]))
+    total = widened(dot(mode.weighted if derivative else mode.coefficients, basis), tail)
+    return -total if derivative and not mode.is_sine else total
 
 
-def differentiated(family: Family, derivative: int) -> tuple[bool, int]:
-    """Whether the derivative is a sum of sines, and the sign in front of it."""
-    quarters = (derivative - family.is_sine) % 4  # the terms are cos(kz + quarters·π/2)
-    return quarters % 2 == 1, 1 if quarters in (0, 3) else -1
+def cosines_and_sines(first: int, z: Number, count: int) -> tuple[list[Ball], list[Ball]]:
+    """cos kz and sin kz for at least `count` harmonics k = first, first + 2, ..."""
+
+    def make(count: int) -> tuple[tuple[list[Ball], list[Ball]], int]:
+        phase = turn(z.real)
+        phases = powers(phase**first, phase * phase, count)
+        if not z.imag:
+            return ([x.real for x in phases], [x.imag for x in phases]), 2 * count
+        cosines, sines, height = [], [], z.imag.ball()
+        for row, x in enumerate(phases):
+            sinh, cosh = ((first + 2 * row) * height).sinh_cosh()
+            cosines.append(acb(x.real * cosh, -x.imag * sinh))
+            sines.append(acb(x.imag * cosh, x.real * sinh))
+        return (cosines, sines), 4 * count
+
+    return cached(("cos and sin", first, z), make, count)
 
 
-def _weighted(mode: Mode, derivative: int) -> list[Float]:
-    """The coefficients times k^derivative."""
-    if not derivative:
-        return mode.coefficients
-    return [c * k**derivative for c, k in zip(mode.coefficients, mode.harmonics, strict=True)]
+def _free(mode: Mode, z: Number, derivative: int) -> Ball:
+    """For q = 0 there is a single harmonic, which has more zeros than symmetry forces."""
+    cos, sin = cos_sin(z.scaled(mode.order))
+    if derivative:
+        return mode.order * (cos if mode.is_sine else -sin)
+    return mode.coefficients[mode.peak] * (sin if mode.is_sine else cos)
 
 
-def _harmonic_recurrence(family: Family, z: Number, sines: bool) -> tuple[Float, Float, Float]:
-    """2·cos 2z, which steps sin kz or cos kz from k to k + 2, and their values before and at the first k."""
-    cos, sin = (part.value for part in z.cos_sin())
-    cos_2z = 1 - 2 * sin * sin
-    zero = 0 * sin
-    by_harmonic = (zero, sin, 2 * sin * cos) if sines else (zero + 1, cos, cos_2z)
-    before = by_harmonic[2 - family.first_harmonic]
-    return 2 * cos_2z, -before if sines else before, by_harmonic[family.first_harmonic]
+def _is_far_from_real_axis(q: Number, z: Number) -> bool:
+    """There the Fourier terms grow to about exp(2h·sinh |Im z|), and their sum may be far smaller."""
+    return bool(z.imag) and q.size / 2 + abs(float(z.imag)) * LOG2_E + min(z.imag.size, 0) > math.log2(32)
+
+
+def _from_radial(mode: Mode, z: Number, derivative: int) -> Ball:
+    """The function is a multiple of the first radial kind at iz."""
+    anchor = RIGHT_ANGLE if mode.q.real.ratio > 0 else ZERO  # the bottom of the potential: nothing cancels
+    at = int(is_forced_zero(mode.is_sine, mode.order, anchor, 0))
+    multiple = fourier_sum(mode, anchor, at) / radial(mode, 1, times_i(anchor), at)
+    return acb(multiple) * radial(mode, 1, times_i(z), derivative) * POWERS_OF_I[derivative - at]

@@ -1,78 +1,51 @@
-"""λ_ν and me_ν(z) = Σ c_j·e^(i(ν+2j)z) for an order that is not whole (DLMF 28.12, 28.14)."""
+"""A solution Σ c_j·e^(i(ν+2j)z) anywhere in the plane, from its coefficients (docs/proof/any_order.md)."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 
-import gmpy2
+from flint import acb, arb
 
-from refimpl.mathieu.modes.complex_mode import complex_solution
-from refimpl.mathieu.modes.coupled_harmonics import Chain, Solution
-from refimpl.mathieu.modes.fractional_order import real_solution, real_value
-from refimpl.mathieu.ode.higher_derivative import higher_derivative
-from refimpl.mathieu.ode.taylor import transfer
-from refimpl.mathieu.ode.transfer import split_periods
-from refimpl.numerics import cache
-from refimpl.numerics.estimate import POWERS_OF_I, Estimate, log_add, magnitude, working_bits
-from refimpl.numerics.exact import Exact, Number, product
-
-
-def characteristic(nu: Number, q: Number) -> Estimate:
-    """λ_ν(q), which is even in ν."""
-    if not q:
-        return nu.estimate() * nu.estimate()
-    chain = Chain(-nu if nu.real.ratio < 0 else nu)
-    return solved(chain, q).value if nu.imag or q.imag else real_value(chain, q.real)
+from refimpl.mathieu.modes.two_sided import Expansion
+from refimpl.mathieu.ode.exponential import exponential
+from refimpl.mathieu.ode.fundamental import split_periods
+from refimpl.mathieu.ode.higher_derivative import angular_factor, higher_derivative
+from refimpl.mathieu.ode.taylor import carried, transfer
+from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.solve import Mode
+from refimpl.numerics.balls import Ball, on_an_axis
+from refimpl.numerics.exact import Number, product
 
 
-def quasiperiodic(nu: Number, q: Number, z: Number, derivative: int) -> Estimate:
-    """A derivative of me_ν at z."""
-    if not q:
-        result = _exp_i_nu_z(nu, z) * POWERS_OF_I[derivative % 4]
-        for _ in range(derivative):
-            result *= nu.estimate()
-        return result
-    if nu.real.ratio < 0:  # me_−ν(z) = me_ν(−z)
-        return quasiperiodic(-nu, q, -z, derivative) * (-1 if derivative % 2 else 1)
-    solution = solved(Chain(nu), q)
-    if not z.imag:
-        return _fourier_sum(nu, solution, z.real, derivative)
-    # Off the real axis the series needs ever more terms and cancels; the equation carries the solution there.
-    matrix = transfer(solution.value, q, split_periods(z.real)[1], z.imag.estimate() * 1j)
-    value, slope = matrix.carry(*(_fourier_sum(nu, solution, z.real, k) for k in (0, 1)))
-    return higher_derivative(value, slope, solution.value, q, z, derivative)
+def quasiperiodic(series: Expansion, nu: Number, q: Number, z: Number, derivative: int) -> acb:
+    """A derivative at z of the solution with these coefficients."""
+    if not q:  # one term
+        (j,), (k,) = series.rows, series.harmonics
+        return exponential(nu, z, j) * (1j * acb(k)) ** derivative
+
+    def on_real_axis(times: int) -> Ball:
+        return exponential(nu, z.real) * series.periodic_sum(z.real, times)
+
+    solution: Callable[[int], Ball] = on_real_axis
+    if z.imag:  # there the series needs ever more terms and cancels, so the equation carries the solution
+        matrix = transfer(series.a, q, acb(0, z.imag.ball()), start=split_periods(z.real)[1])
+        solution = carried(matrix, on_real_axis(0), on_real_axis(1)).__getitem__
+    result = acb(higher_derivative(solution, derivative, lambda: angular_factor(series.a, q, z)))
+    return on_an_axis(result) if has_real_square(series.a, nu, q, z) else result
 
 
-def solved(chain: Chain, q: Number) -> Solution:
-    """λ_ν and the coefficients of me_ν, to at least the working precision."""
-    solution: Solution | None = cache.find((chain, q))
-    if solution is None or solution.bits < working_bits():
-        solution = complex_solution(chain, q) if chain.order.imag or q.imag else real_solution(chain, q.real)
-        cache.keep((chain, q), solution, numbers=2 * len(solution.rows), bits=solution.bits)
-    return solution
+def periodic(mode: Mode, sign: int, z: Number, derivative: int) -> acb:
+    """A derivative of me_ν for integer ν: √2·ce_n, or i·√2·se_n times the sign."""
+    return acb(angular(mode, z, derivative)) * arb(2).sqrt() * (sign * 1j if mode.is_sine else 1)
 
 
-def _fourier_sum(nu: Number, solution: Solution, x: Exact, derivative: int) -> Estimate:
-    """Horner's rule in e^(2ix)."""
-    rows, order, step = solution.rows, nu.rounded(), _exp_i(x.scaled(2)).value
-    total = gmpy2.mpc(0)
-    for j, c in zip(reversed(rows), reversed(solution.coefficients), strict=True):
-        total = total * step + (c * (order + 2 * j) ** derivative if derivative else c)
-    # A term has up to 8 roundings a row behind it, and a few for each factor k.
-    largest = max(map(magnitude, solution.coefficients))
-    rounding = largest + math.log2(len(rows) * (8 * len(rows) + 4 * derivative)) - working_bits()
-    top = abs(complex(nu)) + 2 * len(rows)
-    series = Estimate(total, log_add(solution.error, rounding) + derivative * math.log2(top))
-    return series * _exp_i(x.scaled(2 * rows.start)) * _exp_i_nu_z(nu, x) * POWERS_OF_I[derivative % 4]
-
-
-def _exp_i_nu_z(nu: Number, z: Number) -> Estimate:
-    """e^(iνz), however large the phase is."""
-    result = _exp_i(product(nu.real, z.real)) * _exp_i(-product(nu.imag, z.imag))
-    decay = product(nu.real, z.imag).estimate() + product(nu.imag, z.real).estimate()
-    return result * (-decay).exp()
-
-
-def _exp_i(angle: Exact) -> Estimate:
-    cos, sin = angle.cos_sin()
-    return cos + sin * 1j
+def has_real_square(a: Ball, nu: Number, q: Number, z: Number) -> bool:
+    """Whether symmetry makes me_ν and its derivatives real or imaginary at z. Here a encloses λ_ν."""
+    if not a.imag.is_zero() or (q.real and q.imag):
+        return False
+    if nu.imag:
+        return not (nu.real or q.imag or z.imag)
+    # The lines of symmetry are at the even multiples of π/4 for real q, and at the odd ones for imaginary q.
+    eighths = z.real.scaled(2).quarter_turns
+    is_on_line = eighths is not None and eighths % 2 == bool(q.imag)
+    return is_on_line and product(nu.real, z.real).quarter_turns is not None

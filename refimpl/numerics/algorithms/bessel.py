@@ -10,8 +10,8 @@ from itertools import count as count_from
 import gmpy2
 
 from refimpl.numerics.algorithms.kernels import recur, sizes_of
-from refimpl.numerics.estimate import LOG2_E, Float, magnitude, precision_of, working, working_bits
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import LOG2_E, Float, magnitude, precision_of, working, working_bits
 
 _WEIGHTS_OF_J_AND_Y: dict[int, tuple[Float, Float]] = {
     1: (1, 0),

@@ -7,7 +7,7 @@ from typing import TypeAlias, cast
 
 import gmpy2
 
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.working import Float
 
 Integer: TypeAlias = int
 """A gmpy2 `mpz`."""

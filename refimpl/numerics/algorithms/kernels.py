@@ -8,7 +8,7 @@ from operator import add, mul, sub
 
 import gmpy2
 
-from refimpl.numerics.estimate import Float, magnitude
+from refimpl.numerics.working import Float, magnitude
 
 
 def recur(factors: Iterable[Float], previous: Float, current: Float) -> list[Float]:

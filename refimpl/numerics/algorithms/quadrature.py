@@ -19,7 +19,8 @@ import gmpy2
 from refimpl.numerics import cache
 from refimpl.numerics.algorithms.kernels import dot
 from refimpl.numerics.errors import PrecisionError
-from refimpl.numerics.estimate import EXACT, Estimate, Float, log_add, magnitude, working_bits
+from refimpl.numerics.estimate import EXACT, Estimate
+from refimpl.numerics.working import Float, log_add, magnitude, working_bits
 
 Integrands: TypeAlias = Callable[[Float], Sequence[Float]]
 
@@ -64,7 +65,7 @@ class _Panel:
 def adapted_rule(integrands: Integrands, start: Float, stop: Float, what: str) -> Rule:
     """A rule for the real or complex `integrands` on an interval whose ends are about 1 in size.
 
-    >>> from refimpl.numerics.estimate import working
+    >>> from refimpl.numerics.working import working
     >>> with working(100):
     ...     rule = adapted_rule(lambda x: [abs(x - 1)], gmpy2.mpfr(0), gmpy2.mpfr(3), "|x − 1|")
     ...     float(rule.integral(0).value), rule.integral(0).accuracy > 80

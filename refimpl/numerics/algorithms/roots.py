@@ -1,4 +1,4 @@
-"""The one root in a bracket, to the working precision, of a function that gives estimates."""
+"""The one root in a bracket, to the working precision, of a function that gives balls."""
 
 from __future__ import annotations
 
@@ -6,51 +6,57 @@ import math
 from collections.abc import Callable
 
 import gmpy2
+from flint import arb
 
-from refimpl.numerics.estimate import Estimate, Float, log_add, magnitude, working_bits
+from refimpl.numerics.balls import from_float, log2_magnitude, midpoint
+from refimpl.numerics.working import Float, log_add, magnitude, working_bits
 
 
-def bracketed_root(function: Callable[[Float], Estimate], low: Float, high: Float) -> Estimate:
+def bracketed_root(function: Callable[[Float], arb], low: Float, high: Float) -> arb:
     """Where `function` goes from negative to positive, which it does just once between `low` and `high`.
 
-    The error is the distance to points on both sides at which the sign is beyond doubt.
+    An end of the bracket moves only to a point at which the sign is proved, so the last bracket is the ball.
 
-    >>> from refimpl.numerics.estimate import working
-    >>> with working(100):
-    ...     root = bracketed_root(lambda x: Estimate(x) * x - 2, gmpy2.mpfr(1), gmpy2.mpfr(2))
-    ...     float(root.value), root.accuracy > 90
-    (1.4142135623730951, True)
+    >>> from refimpl.numerics.working import precision
+    >>> with precision(100):
+    ...     print(bracketed_root(lambda x: from_float(x) ** 2 - 2, gmpy2.mpfr(1), gmpy2.mpfr(2)).str(25))
+    [1.414213562373095048801689 +/- 2.76e-25]
     """
 
-    def narrow(x: Float) -> Estimate:
+    def narrow(x: Float) -> arb:
         """The function at x, which becomes an end of the bracket if its sign is known."""
         nonlocal low, high
         y = function(x)
-        if y.accuracy >= 1 and y.value:
-            low, high = (x, high) if y.value < 0 else (low, x)
+        if y < 0:
+            low = x
+        elif y > 0:
+            high = x
         return y
 
     # The secant method, with bisection wherever it leaves the bracket or its steps fail to shrink (Brent).
-    ends = sorted(((x, function(x)) for x in (low, high)), key=lambda end: -abs(end[1].value))
+    ends = sorted(((x, function(x)) for x in (low, high)), key=lambda end: -abs(midpoint(end[1])))
     (before, y_before), (x, y) = ends
     moves = [math.inf, math.inf]
     while True:
-        slope, least = (y.value - y_before.value) / (x - before), abs(x) * gmpy2.exp2(2 - working_bits())
-        if y.accuracy < 1 or not y.value or high - low <= 2 * least:
+        value = midpoint(y)
+        slope, least = (value - midpoint(y_before)) / (x - before), abs(x) * gmpy2.exp2(2 - working_bits())
+        if y.contains(0) or high - low <= 2 * least:
             break
-        step = -y.value / slope if slope else high - low
-        step = step if abs(step) > least else gmpy2.copy_sign(least, -y.value)
+        step = -value / slope if slope else high - low
+        step = step if abs(step) > least else gmpy2.copy_sign(least, -value)
         if not (low < x + step < high and magnitude(step) < moves[-2] - 1):
             step = (low + high) / 2 - x
         moves.append(magnitude(step))
         before, y_before, x = x, y, x + step
         y = narrow(x)
 
-    noise = y.size - magnitude(slope) if slope else -math.inf
-    error = log_add(noise + 2, magnitude(least) if x else magnitude(high - low) - working_bits())
-    while error < magnitude(max(x - low, high - x)) - 1:
-        for side in (x - gmpy2.exp2(error), x + gmpy2.exp2(error)):
+    # Look for signs on both sides of x, from just outside the function's noise outwards.
+    noise = log2_magnitude(y) - magnitude(slope) if slope else -math.inf
+    reach = log_add(noise + 2, magnitude(least) if x else magnitude(high - low) - working_bits())
+    while reach < magnitude(max(x - low, high - x)) - 1:
+        for side in (x - gmpy2.exp2(reach), x + gmpy2.exp2(reach)):
             if low < side < high:
                 narrow(side)
-        error += 4
-    return Estimate(x, magnitude(max(abs(x - low), abs(high - x))) + 1)
+        reach += 4
+    root: arb = from_float(low).union(from_float(high))
+    return root

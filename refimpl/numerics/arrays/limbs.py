@@ -21,7 +21,7 @@ import numpy as np
 
 from refimpl.numerics.algorithms.fixed import Integer, to_fixed
 from refimpl.numerics.arrays.aliases import Floats, Indices
-from refimpl.numerics.estimate import Float
+from refimpl.numerics.working import Float
 
 Limbs: TypeAlias = Floats
 """Numbers with their limbs, or their sums, along the first axis."""

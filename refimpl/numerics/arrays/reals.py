@@ -19,8 +19,8 @@ from refimpl.numerics.arrays import limbs
 from refimpl.numerics.arrays.aliases import Array, Flags, Floats, Indices, Objects
 from refimpl.numerics.arrays.limbs import Limbs
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.estimate import working
 from refimpl.numerics.exact import Exact
+from refimpl.numerics.working import working
 
 _FLOAT_TYPES = {int, float, np.int64, np.float64}
 

@@ -12,11 +12,12 @@ from typing import NamedTuple
 from refimpl.antenna.excitation import Excitation
 from refimpl.files.write import write_csv
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import Estimate, magnitude
+from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import estimate_of, refine
 from refimpl.numerics.rounding import Value, to_float
 from refimpl.numerics.text import decimals
+from refimpl.numerics.working import magnitude
 from refimpl.report.paper.plan import DEGREES, FIELD_DEGREES, Plan
 
 

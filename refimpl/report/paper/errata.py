@@ -7,7 +7,7 @@ from operator import mul
 import sympy
 
 from refimpl.antenna.vectors import inner, square_sum
-from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.estimating.series.radial import radial
 from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import RIGHT_ANGLE, ZERO
 from refimpl.report.paper.claims import Claim, field_squares, figure_text, rounded_text

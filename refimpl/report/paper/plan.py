@@ -10,7 +10,7 @@ import gmpy2
 from refimpl.antenna.aperture import Aperture
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.planar.optimum import PlanarOptimum, optimum_towards
-from refimpl.mathieu.modes.solve import estimated_rows
+from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, LimitError, quoted
 from refimpl.numerics.exact import RIGHT_ANGLE, Exact

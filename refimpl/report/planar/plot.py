@@ -15,10 +15,10 @@ from refimpl.antenna.planar.optimum import PlanarOptimum
 from refimpl.files.write import PathLike
 from refimpl.numerics.arrays.aliases import Floats
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import working
 from refimpl.numerics.exact import RIGHT_ANGLE, Exact
 from refimpl.numerics.precision import first_answer
 from refimpl.numerics.target import delivering
+from refimpl.numerics.working import working
 from refimpl.report.antenna_plot import draw_field, limit_words
 from refimpl.report.mpl import Axes
 from refimpl.report.planar.samples import angles, cosines, visible

@@ -9,8 +9,8 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.numerics.target import delivering
-from refimpl.proof.balls import ball_precision
-from refimpl.proof.enclose import enclose
+from refimpl.numerics.working import ball_precision
+from refimpl.mathieu.enclose import enclose
 from refimpl.proof.rounding import proved_decimal
 from tests.proof.truth import holds
 

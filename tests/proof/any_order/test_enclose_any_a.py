@@ -10,8 +10,8 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.proof import guess
-from refimpl.proof.balls import ball_precision, from_exact
-from refimpl.proof.enclose import enclose
+from refimpl.numerics.working import ball_precision
+from refimpl.mathieu.enclose import enclose
 from refimpl.proof.rounding import proved_decimal
 from tests.proof.truth import exact, holds, levels, transfer, truth
 
@@ -214,7 +214,7 @@ def test_a_second_derivative_is_0_only_where_the_equation_says_so(a, z):
     q = 2 if a == 1 else 1
     value, curvature = (enclose("even", a, q, z, derivative) for derivative in (0, 2))
     with ball_precision(400):
-        assert curvature.overlaps((2 * q * (2 * from_exact(exact(z))).cos() - a) * value)
+        assert curvature.overlaps((2 * q * (2 * exact(z).ball()).cos() - a) * value)
 
 
 def test_kinds_3_and_4_keep_both_parts_whole():

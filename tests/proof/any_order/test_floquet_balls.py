@@ -4,9 +4,10 @@ import pytest
 from flint import acb, arb
 from mpmath import mp
 
-from refimpl.proof.balls import UnprovedError, ball_precision
-from refimpl.proof.enclose import enclose
-from refimpl.proof.ode.exponent import exponent
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.working import ball_precision
+from refimpl.mathieu.enclose import enclose
+from refimpl.mathieu.ode.exponent import exponent
 from refimpl.proof.rounding import proved_decimal
 from tests.proof.truth import exact, proving
 

@@ -5,8 +5,8 @@ import pytest
 from flint import acb, arb
 
 import refimpl as rf
-from refimpl.proof.enclose import enclose
-from refimpl.proof.series.quasiperiodic import has_real_square
+from refimpl.mathieu.enclose import enclose
+from refimpl.mathieu.series.quasiperiodic import has_real_square
 from tests.proof.truth import exact, holds
 
 

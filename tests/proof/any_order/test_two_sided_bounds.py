@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from flint import acb, arb
 
-from refimpl.numerics.estimate import working_bits
-from refimpl.proof.balls import UnprovedError
-from refimpl.proof.coefficients import large_coefficients
-from refimpl.proof.modes.two_sided import Expansion, truncated
+from refimpl.numerics.working import working_bits
+from refimpl.numerics.errors import UnprovedError
+from refimpl.mathieu.coefficients import large_coefficients
+from refimpl.mathieu.modes.two_sided import Expansion, truncated
 from tests.proof.truth import exact, holds, proving
 
 

@@ -6,7 +6,11 @@ from flint import arb
 
 import refimpl as rf
 from refimpl.numerics.exact import Exact
-from refimpl.proof.balls import UnprovedError, ends, is_positive, remembered, split
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.balls import ends
+from refimpl.numerics.balls import is_positive
+from refimpl.numerics.balls import cached
+from refimpl.numerics.exact import split
 from tests.proof.truth import proving
 
 
@@ -33,4 +37,4 @@ def test_a_kept_sequence_serves_only_if_it_is_long_enough():
     rf.clear_cache()
     with proving():
         for count in (3, 10, 5):
-            assert len(remembered("a sequence", lambda n: ([arb(1)] * n, n), count)) >= count
+            assert len(cached("a sequence", lambda n: ([arb(1)] * n, n), count)) >= count

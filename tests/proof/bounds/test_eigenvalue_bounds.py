@@ -7,11 +7,11 @@ import pytest
 from flint import acb, arb
 from mpmath import mp
 
-from refimpl.proof.balls import UnprovedError
+from refimpl.numerics.errors import UnprovedError
 from refimpl.proof.bands import gap
-from refimpl.proof.modes.counting import eigenvalues_below
-from refimpl.proof.modes.matrix import Matrix, Sweep, tail_ratio
-from refimpl.proof.modes.mode import certify, negative_pivots
+from refimpl.mathieu.modes.counting import eigenvalues_below
+from refimpl.mathieu.modes.matrix import Matrix, Sweep, tail_ratio
+from refimpl.mathieu.solve import certify, negative_pivots
 from tests.proof.truth import exact, good_guess, good_mode, holds, levels, proving, truth
 
 

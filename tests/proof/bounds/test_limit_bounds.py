@@ -6,7 +6,8 @@ import pytest
 from flint import arb
 from mpmath import mp
 
-from refimpl.proof.balls import UnprovedError, ball_precision
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.working import ball_precision
 from refimpl.proof.constrained import _overlaps, bracket
 from tests.proof.truth import good_mode, proving
 

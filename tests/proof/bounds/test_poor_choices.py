@@ -10,12 +10,12 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.numerics.target import delivering
-from refimpl.proof.balls import UnprovedError
-from refimpl.proof.modes.counting import eigenvalues_below
-from refimpl.proof.modes.mode import certify
-from refimpl.proof.ode.taylor import Equation
-from refimpl.proof.series.angular import fourier_sum
-from refimpl.proof.series.radial import product_series
+from refimpl.numerics.errors import UnprovedError
+from refimpl.mathieu.modes.counting import eigenvalues_below
+from refimpl.mathieu.solve import certify
+from refimpl.mathieu.ode.taylor import Equation
+from refimpl.mathieu.series.angular import fourier_sum
+from refimpl.mathieu.series.radial import product_series
 from tests.proof.truth import exact, good_guess, holds, levels, proving, transfer, truth
 
 BITS = st.integers(8, 100)

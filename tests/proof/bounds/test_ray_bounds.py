@@ -11,14 +11,15 @@ import pytest
 from flint import acb, acb_poly, arb
 
 from refimpl.numerics.errors import PrecisionError
-from refimpl.proof.balls import UnprovedError, ratios
-from refimpl.proof.modes.matrix import Matrix
-from refimpl.proof.ray import detour, path, regions
-from refimpl.proof.ray.determinant import Approximation, Determinant, Region
-from refimpl.proof.ray.detour import Detour, find_detour, side_of
-from refimpl.proof.ray.eigenpair import Eigenpair, eigenvalue_near
-from refimpl.proof.ray.path import Link
-from refimpl.proof.ray.regions import Effort, Simple, double_region, prove_double, prove_simple, simple_region
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.balls import ratios
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.ray import detour, path, regions
+from refimpl.mathieu.ray.determinant import Approximation, Determinant, Region
+from refimpl.mathieu.ray.detour import Detour, find_detour, side_of
+from refimpl.mathieu.ray.eigenpair import Eigenpair, eigenvalue_near
+from refimpl.mathieu.ray.path import Link
+from refimpl.mathieu.ray.regions import Effort, Simple, double_region, prove_double, prove_simple, simple_region
 from tests.proof.truth import dense, exact, proving
 
 EVEN, ODD = Matrix.periodic(False, 0), Matrix.periodic(True, 1)
@@ -72,7 +73,7 @@ def test_the_decay_holds_for_every_row_outside(matrix):
 )
 def test_a_short_sweep_holds_the_whole_vector(nu, q, value, monkeypatch):
     matrix, starts = of_order(nu), []
-    monkeypatch.setattr("refimpl.proof.modes.matrix.ratios", lambda f, t: starts.append(t) or ratios(f, t))
+    monkeypatch.setattr("refimpl.mathieu.modes.matrix.ratios", lambda f, t: starts.append(t) or ratios(f, t))
     with proving():
         sweep = matrix.sweep(acb(q), acb(value), 0, range(-2, 2))
     head, tail = (np.cumprod(outward_ratios(matrix, q, value, step, step)) for step in (-1, 1))

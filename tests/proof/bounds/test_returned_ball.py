@@ -10,7 +10,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.proof import loop
-from refimpl.proof.balls import ball_precision
+from refimpl.numerics.working import ball_precision
 from refimpl.proof.rounding import proved_decimal
 
 

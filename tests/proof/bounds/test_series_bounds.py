@@ -10,12 +10,12 @@ import pytest
 from flint import arb
 from mpmath import mp
 
-from refimpl.proof.balls import UnprovedError
-from refimpl.proof.modes.mode import ProvedMode
-from refimpl.proof.series import radial
-from refimpl.proof.series.angular import fourier_sum, is_forced_zero
-from refimpl.proof.series.bessel import HANKEL, J, Y
-from refimpl.proof.series.radial import _tail
+from refimpl.numerics.errors import UnprovedError
+from refimpl.mathieu.solve import Mode
+from refimpl.mathieu.series import radial
+from refimpl.mathieu.series.angular import fourier_sum, is_forced_zero
+from refimpl.mathieu.series.bessel import HANKEL, J, Y
+from refimpl.mathieu.series.radial import _tail
 from tests.proof.truth import exact, proving
 
 FAMILIES = [(False, 0), (False, 1), (True, 1), (True, 2)]
@@ -24,7 +24,7 @@ SLACK = 1 - 1e-9  # for the sums in floats
 
 def geometric_mode(is_sine, first, rows, decay):
     """Its coefficients are −1, and those that were cut off are decay, decay², ... in modulus."""
-    return ProvedMode(is_sine, first, exact(1), arb(0), [arb(-1)] * rows, arb(decay), 0)
+    return Mode(is_sine, first, exact(1), arb(0), [arb(-1)] * rows, arb(decay), 0)
 
 
 def cut_off(mode):

@@ -6,8 +6,8 @@ import math
 import pytest
 from flint import acb, arb
 
-from refimpl.proof.balls import UnprovedError
-from refimpl.proof.ode.taylor import Equation, cauchy_tail
+from refimpl.numerics.errors import UnprovedError
+from refimpl.mathieu.ode.taylor import Equation, cauchy_tail
 from tests.proof.truth import holds, proving, transfer
 
 NEARLY_1 = 1 - 1e-8  # for true values of few digits

@@ -7,11 +7,11 @@ from flint import arb
 
 import refimpl as rf
 from refimpl.mathieu.zeros import mathieu_zero
-from refimpl.proof.balls import from_exact
+
 from refimpl.proof.loop import counted
-from refimpl.proof.ode import oscillation
-from refimpl.proof.ode.oscillation import Oscillation, _sturm_bounds, factor_in_x
-from refimpl.proof.series.radial import radial
+from refimpl.mathieu.ode import oscillation
+from refimpl.mathieu.ode.oscillation import Oscillation, _sturm_bounds, factor_in_x
+from refimpl.mathieu.series.radial import radial
 from tests.proof.truth import exact, proving
 
 
@@ -42,7 +42,7 @@ def test_the_foot_of_a_barrier_is_under_it_for_every_a_in_a_ball(kind, a, radius
     with proving(20):
         foot = Oscillation(False, kind, 2, exact(1), "a wave").foot_of_barrier()
     with proving():
-        z = from_exact(foot)
+        z = foot.ball()
         factor = 2 * (2 * z).cosh() - (a - radius) if kind else a + radius - 2 * (2 * z).cos()
         assert -0.01 < factor < 0
 

@@ -1,0 +1,1 @@
+"""The estimating evaluator, which only the antenna and `bulk` still use."""

@@ -1,0 +1,118 @@
+"""Find the double point that a path in q is running into, and on which side of the ray it lies.
+
+There two eigenvalues meet, so the determinant D(λ, q) of the recurrence has a double root in λ. The value of
+D at the stationary point between the two is analytic in q, with a simple zero at the double point.
+"""
+
+from __future__ import annotations
+
+import gmpy2
+
+from refimpl.mathieu.estimating.modes.coupled_harmonics import Chain
+from refimpl.mathieu.estimating.modes.recurrence import Recurrence
+from refimpl.numerics.errors import PrecisionError, quoted
+from refimpl.numerics.exact import Number, length
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.precision import first_answer
+from refimpl.numerics.working import Float, magnitude, working_bits
+
+_FIRST_BITS = 64
+_CLOSEST_BITS = 4096
+_ITERATIONS = 16
+
+
+def closest_bits(chain: Chain, q: Number) -> int:
+    """A ray nearer than this to a double point meets it: only a long number can be so near and miss."""
+    return min(100 + 2 * (length(q) + length(chain.order)), _CLOSEST_BITS)
+
+
+def double_point_ahead(chain: Chain, q: Number, value: Float, t: Float, reach: Float) -> tuple[Float, int]:
+    """For the eigenvalue `value` at t·q: the distance in t to its double point, and the sign of Im t there.
+
+    The sign is 0 unless there is just one within `reach`, nearly straight ahead. The search adds its bits to
+    the working precision, which is the path's.
+    """
+    path_bits, most = working_bits(), 2 * closest_bits(chain, q)
+    found, error = t, magnitude(reach)
+
+    def attempt() -> tuple[Float, int] | None:
+        nonlocal value, found, error
+        bits = working_bits()
+        rows = chain.rows_up_to(chain.last_row(value, q.scaled(gmpy2.mpq(t)), bits))
+        what = f"finding a double point at {bits:,} bits"
+        require_affordable(what, products=300 * len(rows), numbers=8 * len(rows), bits=bits)
+        solved = _secant(chain, rows, q, value, found, error, goal=magnitude(reach) + path_bits - bits)
+        if solved is None:
+            return reach, 0
+        value, found, error = solved
+        if not 4 * abs(found.imag) < found.real - t < reach:
+            return reach, 0
+        side = gmpy2.sign(found.imag) if magnitude(found.imag) > error + 8 else _side_by_symmetry(chain, q)
+        if side == 0 or (side is None and bits >= path_bits + most):
+            raise meeting(chain, q, found.real)
+        return (found.real - t, side) if side else None
+
+    distance, side = first_answer(attempt, "a double point", path_bits + _FIRST_BITS, path_bits + most)
+    return +distance, side
+
+
+def meeting(chain: Chain, q: Number, t: Float) -> PrecisionError:
+    place = t * q.rounded()
+    where = f"{place.real:.8g}" + (f"{place.imag:+.8g}j" if q.imag else "")
+    return PrecisionError(
+        f"the ray to q = {quoted(q, 30)} meets a double point near {where}, where order "
+        f"{quoted(chain.order, 30)} cannot be told from its neighbour; for the solution at a given a use "
+        "mathieu_floquet(a, q, z), or move q a little off the ray, where each side picks another solution"
+    )
+
+
+def _side_by_symmetry(chain: Chain, q: Number) -> int | None:
+    """The side of a double point on an axis, as seen from a ray along that axis or beside it.
+
+    They lie on the axes if the spectrum is symmetric under conjugation: for real ν, and for whole Re ν. The
+    imaginary axis counts as the limit from Re q > 0; no convention picks a side of the real one.
+    """
+    real = chain.order.real
+    if chain.order.imag and (real.pi_power or real.ratio.denominator != 1):
+        return None
+    if q.real.size < q.size - _FIRST_BITS:
+        return int(gmpy2.sign(q.imag.ratio * (q.real.ratio or 1)))
+    if q.imag.size < q.size - _FIRST_BITS:
+        return -int(gmpy2.sign(q.imag.ratio * q.real.ratio))
+    return None
+
+
+def _secant(
+    chain: Chain, rows: range, q: Number, value: Float, t: Float, error: float, goal: float
+) -> tuple[Float, Float, float] | None:
+    """λ and t at the double point and log2 of the error in t, from a t that is within 2^error of it.
+
+    Each step must be far shorter than the one before, which shows that no other zero is near.
+    """
+    q_value, before = gmpy2.mpc(q.rounded()), t - gmpy2.exp2(error - 4)
+    value, depth_before = _stationary(chain.recurrence(rows, before * q_value), value)
+    for _ in range(_ITERATIONS):
+        value, depth = _stationary(chain.recurrence(rows, t * q_value), value)
+        step = depth * (before - t) / (depth - depth_before)
+        if not magnitude(step) < error + 1:
+            return None
+        if magnitude(step) < goal:
+            return value, t + step, goal
+        before, depth_before, t, error = t, depth, t + step, magnitude(step) - 4
+    return None
+
+
+def _stationary(recurrence: Recurrence, value: Float) -> tuple[Float, Float]:
+    """One Newton step towards dD/dλ = 0, and D/D'' there, which is −(λ_1 − λ_2)²/8."""
+    before, current = (0, 0, 0), (1, 0, 0)  # minors of D, with their first and half their second derivatives
+    for entry, square in zip(*map(reversed, recurrence.matrix()), strict=True):
+        pivot, (minor, slope, bend) = entry - value, current
+        following = (
+            pivot * minor - square * before[0],
+            pivot * slope - square * before[1] - minor,
+            pivot * bend - square * before[2] - slope,
+        )
+        before, current = current, following
+    minor, slope, bend = current
+    step = -slope / (2 * bend)
+    return value + step, (minor / bend - step * step) / 2

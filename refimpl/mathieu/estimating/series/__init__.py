@@ -1,0 +1,1 @@
+"""The functions from their coefficients: Fourier sums and series in Bessel products."""

@@ -1,0 +1,146 @@
+"""Guesses for the proofs: eigenvalues, lengths and costs. A bad guess costs time, but never a digit."""
+
+from __future__ import annotations
+
+import math
+
+import gmpy2
+
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.numerics.algorithms.tridiagonal import locate
+from refimpl.numerics.exact import Exact, Number
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import Float, working, working_bits
+
+_FLOAT_BITS = 50  # what a result in floats is good for
+_SPARE_ROWS = 2  # for tiny q, the bound on the tail of a radial series is too large by a row or so
+
+
+def guess_eigenvalue(matrix: Matrix, q: Exact, rank: int) -> Float:
+    """The eigenvalue that has `rank` others below it, for real q ≠ 0, to about the working precision."""
+    order, depth = float(matrix.order.real), abs(float(q))
+    # Weyl's inequality bounds it, as |2q·cos 2z| ≤ 2|q|. Also the potential lies below a parabola, so the
+    # eigenvalue lies below a level of the harmonic oscillator.
+    low = order**2 - 2 * depth - 1
+    high = min(order**2 + 2 * depth + 1, -2 * depth + (4 * order + 10) * math.sqrt(depth) + (order + 3) ** 2)
+
+    value: Float = matrix.order.rounded() ** 2
+    if depth > 1e-8:  # otherwise the change, of size q², is below a float's last place
+        rows = rows_around(matrix, q.size, high, matrix.own_row, _FLOAT_BITS // 2 + 5)
+        start = asymptotic(matrix.corner < 0, order, float(q))
+        tolerance = math.sqrt(rounding_scale(start, depth) * 2.0**-_FLOAT_BITS)
+        value = locate(*entries(matrix, rows, float(q)), rank, (low, high), start, tolerance)
+
+    def newton(start: Float, bits: int, step_bits: float) -> Float:
+        """Iterate at this precision until a step is so many bits below the eigenvalue's scale."""
+        rows = rows_around(matrix, q.size, float(start), matrix.own_row, bits // 2 + 5)
+        with working(bits):
+            scale = rounding_scale(gmpy2.mpfr(start), q.rounded())
+            tolerance = (scale if matrix.is_two_sided else gmpy2.sqrt(scale)) * gmpy2.exp2(-step_bits)
+            bracket = gmpy2.mpfr(low), gmpy2.mpfr(high)
+            return locate(*entries(matrix, rows, q.rounded()), rank, bracket, gmpy2.mpfr(start), tolerance)
+
+    # A step doubles the right bits, so the precision doubles too, and the last step needs no confirmation.
+    precisions = [working_bits()]
+    while precisions[0] > 2 * _FLOAT_BITS + 12:
+        precisions.insert(0, precisions[0] // 2 + 4)
+    for bits in precisions:
+        value = newton(value, bits, bits / 2)
+    if matrix.is_two_sided:  # but here a neighbour may be so close that a step gains only one bit
+        value = newton(value, working_bits(), working_bits() - 8)
+    return value
+
+
+def rounding_scale(value: Float, q: Float) -> Float:
+    """Rounding errors in the matrix move an eigenvalue by a few units in the last place of this number."""
+    return abs(value) + abs(q) * min(abs(q), 1)
+
+
+def entries(matrix: Matrix, rows: range, q: Float) -> tuple[list[Float], list[Float]]:
+    """The diagonal and the squared off-diagonal of the symmetric matrix in these rows, in the type of q."""
+    base: Float
+    if matrix.is_two_sided:
+        base = float(matrix.base.real) if isinstance(q, float) else matrix.base.rounded()
+    else:
+        base = int(matrix.base.real.ratio)
+    diagonal = [(base + 2 * row) ** 2 for row in rows]
+    squares = [q * q] * (len(rows) - 1) + [0.0]
+    if not (matrix.is_two_sided or rows.start):
+        diagonal[0] += matrix.corner * q
+        squares[0] *= 2 if matrix.is_folded else 1
+    return diagonal, squares
+
+
+def asymptotic(is_sine: bool, order: float, q: float) -> float:
+    """A first guess, from DLMF 28.8.1 below the top of the potential and from DLMF 28.6.14 above it."""
+    h = math.sqrt(abs(q))
+    if order >= 2 and order > 4 * h / math.pi:
+        m = order**2
+        return m + q**2 / (2 * (m - 1)) + 5 * q**4 / (32 * m**3)
+    if h < 1 / 2:
+        return order**2 - q**2 / 4
+    is_sine ^= q < 0 and order % 2 == 1  # DLMF 28.2.27
+    s = 2 * (math.floor(order) - is_sine) + 1
+    return -2 * h * h + 2 * s * h - (s * s + 1) / 8 - (s**3 + 3 * s) / (2**7 * h) - 5 * s**4 / (2**12 * h * h)
+
+
+def guess_peak(matrix: Matrix, q: float, value: float, rows: range) -> int:
+    """The last row at which a periodic family's vector has a local maximum. No entry is much larger."""
+    if abs(q) <= max(float(matrix.order.real), 0.5):
+        return matrix.own_row
+    first, ratio = int(matrix.base.real.ratio), 0.0  # the ratio of a coefficient to the one before it
+    for row in reversed(rows):
+        inverse = (value - (first + 2 * row) ** 2) / q - ratio
+        if abs(inverse) < 1:
+            return row
+        ratio = 1 / inverse
+    return 0
+
+
+def rows_needed(first_harmonic: float, row: int, value: float, log2_q: float, bits: float) -> int:
+    """How many rows it takes for the coefficients to fall by `bits` bits after `row`.
+
+    `value` is the eigenvalue's real part. Where k² > λ + 2|q|, one row takes them down by the larger root of
+    |q|·ρ² − (k² − λ)·ρ + |q| = 0.
+    """
+    twice_q = 2.0 ** (log2_q + 1)
+    k, decay = first_harmonic + 2 * row, 0.0
+    while decay < bits:
+        k += 2
+        row += 1
+        excess = k * k - value
+        if excess > twice_q:
+            decay += math.log2(excess + math.sqrt(excess * excess - twice_q * twice_q)) - log2_q - 1
+    return row + 1 + _SPARE_ROWS
+
+
+def rows_around(matrix: Matrix, log2_q: float, value: float, peak: int, bits: float) -> range:
+    """The rows in which a vector falls by so many bits from its peak. `value` is Re λ."""
+    base = complex(matrix.base)
+    start = abs(base.real + 2 * peak)
+    last = start + 2 * rows_needed(start, 0, value + base.imag**2, log2_q, bits)
+    first = math.ceil((-last - base.real) / 2) if matrix.is_two_sided else 0
+    return range(first, math.floor((last - base.real) / 2))
+
+
+def guess_rows(a: float, q: Number, fall: int, row: int = 0) -> int:
+    """How many even harmonics it takes for a solution's coefficients to fall by `fall` bits after `row`."""
+    rows, bits = rows_needed(0, row, a, q.size, fall), working_bits()
+    what = f"a recurrence of {2 * rows:,} rows at {bits:,} bits"
+    require_affordable(what, products=20 * rows, numbers=4 * rows, bits=bits)
+    return rows
+
+
+def estimated_rows(order: int, q: Number, bits: int) -> int:
+    """Roughly how many coefficients a mode has, to judge the cost of a job before it starts."""
+    h = 2 ** (q.size / 2)
+    turning_point = min(math.sqrt((4 * order + 2) * h + order**2), math.hypot(order, 2 * h))
+    tail = min(math.sqrt(bits * h), bits) + bits / max(math.log2(bits + order) * 2 - max(q.size, -bits), 2)
+    return math.ceil(turning_point / 2 + tail) + 2
+
+
+def require_affordable_mode(what: object, order: int, q: Number, passes: float) -> None:
+    """Refuse a job of so many products for each row of this mode, if it could not finish."""
+    bits = working_bits()
+    rows = estimated_rows(order, q, bits)
+    require_affordable(what, products=passes * rows, numbers=6 * rows, bits=bits)

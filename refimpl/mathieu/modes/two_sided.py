@@ -1,0 +1,101 @@
+"""The coefficients of a solution Σ c_j·e^(i(ν+2j)z), given its a and ν (docs/proof/any_order.md).
+
+They obey c_(j−1) + c_(j+1) = c_j·(a − (ν + 2j)²)/q and decay at both ends, so the ratios of neighbours are
+continued fractions, which run inwards.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from operator import mul
+
+from flint import arb
+
+from refimpl.mathieu.modes.guess import guess_rows
+from refimpl.mathieu.modes.matrix import tail_ratio
+from refimpl.numerics.balls import BOUND_BITS, Ball, dot, powers, ratios, running_products, widened
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.exact import Exact, Number, turn
+from refimpl.numerics.working import ball_precision, working_bits
+
+
+@dataclass(frozen=True)
+class Expansion:
+    a: Ball
+    rows: range
+    """The j that are kept."""
+    harmonics: list[Ball]
+    """ν + 2j."""
+    coefficients: list[Ball]
+    decay: arb
+    """ρ < 1: past either end, each coefficient is at most ρ times the one before it, in modulus."""
+
+    def __getitem__(self, j: int) -> Ball:
+        return self.coefficients[self.rows.index(j)] if self.decay != 0 or j in self.rows else arb(0)
+
+    def by_row(self) -> dict[int, Ball]:
+        return dict(zip(self.rows, self.coefficients, strict=True))
+
+    def over(self, divisor: Ball) -> Expansion:
+        return replace(self, coefficients=[c / divisor for c in self.coefficients])
+
+    def periodic_sum(self, x: Exact, derivative: int) -> Ball:
+        """Σ c_j·(i·(ν + 2j))^derivative·e^(2ijx), for the derivative 0 or 1."""
+        terms = map(mul, self.coefficients, self.harmonics) if derivative else self.coefficients
+        phases = powers(turn(x.scaled(2 * self.rows.start)), turn(x.scaled(2)), len(self.rows))
+        total = sum(map(mul, terms, phases))
+        return widened(total, self.tail(derivative)) * (1j if derivative else 1)
+
+    def total(self) -> Ball:
+        """Σ c_j."""
+        return widened(sum(self.coefficients), self.tail(0))
+
+    def sum_of_squares(self) -> Ball:
+        """Σ c_j², without conjugation."""
+        tail = self.tail(0)  # the square of a sum of moduli is at least the sum of their squares
+        return widened(dot(self.coefficients, self.coefficients), tail * tail)
+
+    def tail(self, derivative: int) -> arb:
+        """A bound on Σ |c_j|·|ν + 2j|^derivative over the rows past the ends, for the derivative 0 or 1."""
+        with ball_precision(BOUND_BITS):
+            total = arb(0)
+            for end in (0, -1):  # the i-th row past an end has at most ρ^i·|c| and |k| + 2i
+                mean_harmonic = abs(self.harmonics[end]) + 2 / (1 - self.decay) if derivative else 1
+                total += abs(self.coefficients[end]) * mean_harmonic * self.decay / (1 - self.decay)
+            return total
+
+
+def one_term(harmonic: Ball, row: int) -> Expansion:
+    """The solution for q = 0."""
+    return Expansion(harmonic * harmonic, range(row, row + 1), [harmonic], [arb(1)], arb(0))
+
+
+def expansion(a: Ball, q: Number, harmonic: Ball, row: int, include: int | None) -> Expansion:
+    """A multiple of the solution whose row j = `row` has this least harmonic. The row `include` is kept.
+
+    The caller must know that there is such a solution. q is not 0.
+    """
+    level = float(a.real) + float(harmonic.imag) ** 2
+    reach = guess_rows(level, q, working_bits(), 0 if include is None else abs(include - row))
+    return truncated(a, q.ball(), harmonic, row, reach)
+
+
+def truncated(a: Ball, q: Ball, harmonic: Ball, row: int, reach: int) -> Expansion:
+    """`expansion` over `reach` rows on either side."""
+    # Past both ends |Re k| ≥ cut, so that |k² − a| ≥ cut² − (Im ν)² − Re a.
+    cut = (2 * reach + 2 - abs(harmonic.real)).nonnegative_part()
+    decay = tail_ratio(cut, abs(q), a.real + harmonic.imag * harmonic.imag)
+    harmonics, inverse = [harmonic + 2 * j for j in range(-reach, reach + 1)], 1 / q
+    factors = [(a - k * k) * inverse for k in harmonics]
+    beyond = widened(type(factors[0])(0), decay)
+    # For each row, the coefficient before it and the one after it, over its own.
+    before, after = [beyond, *ratios(factors[:-1], beyond)], [*ratios(factors[:0:-1], beyond)[::-1], beyond]
+
+    # Any row would do to join the two sides, but they fit best where the coefficients are largest.
+    misfits = (abs(f - x - y).upper() for f, x, y in zip(factors, before, after, strict=True))
+    _, peak = min(((x, i) for i, x in enumerate(misfits) if x.is_finite()), default=(None, None))
+    if peak is None:
+        raise UnprovedError
+    head, tail = (running_products(side) for side in (before[peak:0:-1], after[peak:-1]))
+    vector = [*reversed(head), type(beyond)(1), *tail]
+    return Expansion(a, range(row - reach, row + reach + 1), harmonics, vector, decay)

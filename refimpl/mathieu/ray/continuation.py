@@ -1,0 +1,229 @@
+"""Follow an eigenvalue and the sign of its vector along the ray from q = 0, numerically and without a proof.
+
+The matrix is complex symmetric. Its vectors are scaled to Σ c² = 1 without conjugation, and Σ |c|² is then
+the condition number κ of the eigenvalue: it grows exponentially with the order, and without bound at a double
+point. The precision follows κ. A step counts only if the vector hardly changed, both in norm and in its
+product with the one before, which is about 0 for any other eigenvector. Near a double point q* the vector
+goes as (q − q*)^(−1/4), so steps shrink with the distance and cannot pass on the wrong side. A ray that
+passes very near one would take a step for each bit of the distance, so the path goes round it instead, on
+the ray's side.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from operator import mul, sub
+
+import gmpy2
+from flint import acb, arb
+
+from refimpl.mathieu.modes.guess import entries
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.ray.double_point import closest_bits, double_point_ahead, meeting_error
+from refimpl.mathieu.ray.eigenpair import Eigenpair
+from refimpl.numerics import cache
+from refimpl.numerics.algorithms.tridiagonal import solve_tridiagonal
+from refimpl.numerics.balls import dot, from_float, is_positive
+from refimpl.numerics.errors import PrecisionError, quoted
+from refimpl.numerics.exact import Number
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import Float, log_add, magnitude, precision, precision_of, working, working_bits
+
+_MOST_CHANGE = 0.3  # of the vector in one step
+_USUAL_CHANGE = 0.18  # what the length of a step is chosen for
+_CLEAR_BITS = 12  # how far the error of a point stays below the distance to the next eigenvalue
+_NOISE_BITS = 24  # how far rounding and truncation stay below that error
+_NEAR = 2.0**-12  # a stride below this part of the way that is left is a sign of a double point
+_ARC_STEPS = 8
+_ITERATIONS = 8
+
+
+@dataclass(frozen=True)
+class Point:
+    """An eigenpair of the symmetric matrix, over the rows in which the vector is not negligible."""
+
+    value: Float
+    rows: range
+    vector: list[Float]
+    condition: float
+    """log2 κ."""
+
+    def gap(self, matrix: Matrix) -> float:
+        """log2 of a low estimate of the distance to the next eigenvalue: about 1/κ near a double point."""
+        return matrix.log2_gap - self.condition
+
+    def residual(self, matrix: Matrix) -> float:
+        """log2 of the residual that a point may have: κ times it bounds the error of the value."""
+        return self.gap(matrix) - self.condition - _CLEAR_BITS
+
+
+def followed_pair(matrix: Matrix, q: Number) -> Eigenpair:
+    """A rigorous enclosure, at about the working precision, of the eigenpair at which `follow` ends."""
+    point = cache.remembered(
+        ("continuation", matrix, q), lambda: follow(matrix, q), numbers=lambda p: 2 * len(p.rows), bits=256
+    )
+    peak = max(zip(point.rows, point.vector, strict=True), key=lambda entry: abs(entry[1]))[0]
+    bits = working_bits() + math.ceil(point.condition - point.gap(matrix))
+    with precision(bits):
+        pair = Eigenpair.near(matrix, acb(q.ball()), _ball(point.value), peak, bits)
+        vector = dict(zip(point.rows, map(_ball, point.vector), strict=True))
+        if matrix.is_folded and 0 in vector:
+            vector[0] *= arb(2).sqrt()
+        overlap = dot(pair.coefficients, (vector.get(row, 0) for row in pair.rows))
+        if abs(overlap * overlap - 1) > 1 / 16:
+            raise PrecisionError(
+                f"order {quoted(matrix.order)} cannot be told from its neighbour at q = {quoted(q)}; "
+                "move q a little"
+            )
+        return pair if is_positive(overlap.real) else pair.negated()
+
+
+def follow(matrix: Matrix, q: Number) -> Point:
+    """The eigenpair at q that continues the order's own harmonic at q = 0."""
+    order = abs(complex(matrix.order)) + 1
+    usual_condition = 32 + 3 * _require_affordable(matrix, q, order)
+    scale = log_add(2 * max(matrix.order.size, 0), q.size + 2)
+    closest, near = closest_bits(matrix, q), gmpy2.mpfr(_NEAR)
+    with working(64):
+        own_row = range(matrix.own_row, matrix.own_row + 1)
+        point = Point(matrix.order.rounded() ** 2, own_row, [gmpy2.mpc(1)], 0)
+        # Until |q| is an eighth of the gap at q = 0, the eigenvalues stay in discs that do not meet.
+        first, t, stride = gmpy2.exp2(min(matrix.log2_gap - 3 - q.size, 0)), gmpy2.mpfr(0), gmpy2.mpfr(1)
+    while t < 1:
+        bits = math.ceil(scale - point.residual(matrix)) + _NOISE_BITS
+        is_close = stride < _NEAR  # to a double point, where roundings ε leave a residual of κ³·ε²
+        bits += is_close * math.ceil(point.condition / 2)
+        if point.condition > usual_condition and not is_close:
+            # The eigenvalue keeps level with |q|, as one of order √|q| would. Complex orders can do that.
+            _require_affordable(matrix, q, max(order, 2 ** (q.size / 2)))
+        with working(max(bits, precision_of(t) if is_close else 0, 64)):
+            if stride < near * (1 - t):
+                near = stride / (1 - t) / 256  # where to look again
+                point, t = _round_double_point(matrix, q, point, t, stride)
+            # Strides are in log t. Small q acts by a single power, so only there may they be long.
+            stride = min(stride, max((-2 - q.size - magnitude(t)) * math.log(2), 1))
+            following = min(t * gmpy2.exp(stride), gmpy2.mpfr(1)) if t else first
+            reached, change = _step(matrix, point, following * gmpy2.mpc(q.rounded()), bits)
+            if t:
+                stride = gmpy2.log(following / t) * min(max(_USUAL_CHANGE / (change + 1e-9), 0.25), 2)
+            if change <= _MOST_CHANGE:
+                point, t = reached, following
+            elif not t:
+                first /= 4
+            if magnitude(stride) < -closest and t < 1:
+                raise meeting_error(matrix, q, t)
+    return point
+
+
+def _round_double_point(
+    matrix: Matrix, q: Number, point: Point, t: Float, stride: Float
+) -> tuple[Point, Float]:
+    """The point and t after a half circle round a double point just ahead; unchanged if there is none."""
+    radius, side = double_point_ahead(matrix, q, point.value, t, reach=16 * stride * t)
+    if not side:
+        return point, t
+    reached = point
+    for k in range(1, _ARC_STEPS + 1):
+        on_arc = t + radius * (1 - gmpy2.exp(gmpy2.const_pi() * side * k / _ARC_STEPS * 1j))
+        reached, change = _step(matrix, reached, on_arc * q.rounded(), working_bits())
+        if change > _MOST_CHANGE:
+            return point, t
+    return reached, t + 2 * radius
+
+
+def _step(matrix: Matrix, point: Point, q: Float, bits: int) -> tuple[Point, float]:
+    """The eigenpair at q nearest to `point`, and how much the vector changed: infinitely if there is none."""
+    rows, before = _trimmed(point, -bits)
+    while True:
+        rows, before = _padded(matrix, rows, before)
+        found = _rayleigh_iteration(matrix, rows, q, before, point)
+        if found is None:
+            return point, math.inf
+        value, vector = found
+        overlap = _dot(vector, before)
+        if overlap.real < 0:
+            vector, overlap = [-c for c in vector], -overlap
+        norm = _norm(vector)
+        moved = _norm(list(map(sub, vector, before))) / min(norm, _norm(before))
+        change = float(max(moved, gmpy2.sqrt(2 * abs(overlap - 1))))
+        ends = abs(vector[-1]) + (abs(vector[0]) if rows.start > _first_row(matrix) else 0)
+        if change > _MOST_CHANGE or magnitude(ends * abs(q) / norm) < point.residual(matrix):
+            return Point(value, rows, vector, 2 * magnitude(norm)), change
+
+
+def _trimmed(point: Point, least: float) -> tuple[range, list[Float]]:
+    """The rows and the vector without the ends that are below 2^least of its norm."""
+    floor = gmpy2.exp2(2 * least + point.condition)
+    kept = [i for i, c in enumerate(point.vector) if gmpy2.norm(c) > floor]
+    return point.rows[kept[0] : kept[-1] + 1], point.vector[kept[0] : kept[-1] + 1]
+
+
+def _padded(matrix: Matrix, rows: range, vector: list[Float]) -> tuple[range, list[Float]]:
+    after = 2 + len(rows) // 16
+    before = int(min(after, rows.start - _first_row(matrix)))
+    zero = gmpy2.mpc(0)
+    return range(rows.start - before, rows.stop + after), [zero] * before + vector + [zero] * after
+
+
+def _rayleigh_iteration(
+    matrix: Matrix, rows: range, q: Float, vector: list[Float], point: Point
+) -> tuple[Float, list[Float]] | None:
+    """Rayleigh quotient iteration down to the point's residual, or None if it does not get there.
+
+    Unlike Newton's method on the eigenvalue, it keeps to the vector that it starts from even where a
+    neighbour is far closer than the error of the first guess, as it is when ν is nearly an integer.
+    """
+    diagonal, _ = entries(matrix, rows, q)
+    couplings = [q] * (len(diagonal) - 1)
+    if matrix.is_folded and not rows.start:
+        couplings[0] *= gmpy2.sqrt(2)
+    quotient = _dot(diagonal, map(mul, vector, vector)) + 2 * _dot(couplings, map(mul, vector, vector[1:]))
+    # For tiny q the quotient is a diagonal entry, which would make a poor pivot. So start a little away from
+    # it, but far nearer to it than any neighbour.
+    value = quotient / _dot(vector, vector) + q / abs(q) * gmpy2.exp2(
+        min(magnitude(q), point.gap(matrix)) - 10
+    )
+    least_pivot = gmpy2.div_2exp(abs(value) + abs(q), working_bits())
+    for _ in range(_ITERATIONS):
+        solved = solve_tridiagonal([entry - value for entry in diagonal], couplings, vector, least_pivot)
+        square_sum = _dot(solved, solved)
+        if not square_sum:
+            return None
+        shift = _dot(vector, solved) / square_sum
+        left = _norm([c - shift * y for c, y in zip(vector, solved, strict=True)]) / _norm(solved)
+        scale = 1 / gmpy2.sqrt(square_sum)
+        value, vector = value + shift, [scale * y for y in solved]
+        if magnitude(left) < point.residual(matrix):
+            return value, vector
+    return None
+
+
+def _dot(xs: Iterable[Float], ys: Iterable[Float]) -> Float:
+    total: Float = sum(map(mul, xs, ys))
+    return total
+
+
+def _ball(x: Float) -> acb:
+    return acb(from_float(x.real), from_float(x.imag))
+
+
+def _first_row(matrix: Matrix) -> float:
+    return -math.inf if matrix.is_two_sided else 0
+
+
+def _norm(vector: list[Float]) -> Float:
+    return gmpy2.sqrt(sum(map(gmpy2.norm, vector)))
+
+
+def _require_affordable(matrix: Matrix, q: Number, order: float) -> float:
+    """Steps, rows and log κ all grow with the number returned: |q|/ν while |q| is below ν², and then ν."""
+    size = abs(complex(q))
+    reach = min(size / order, order)
+    steps = 20 + 4 * reach * (1 + math.log1p(size / order**2))
+    bits = 80 + 2 * reach - matrix.log2_gap
+    rows = (20 + reach + math.sqrt(order + bits) * size**0.25) * (2 if matrix.is_two_sided else 1)
+    what = f"following order {quoted(matrix.order)} to q = {quoted(q)}"
+    require_affordable(what, products=100 * steps * rows, numbers=16 * rows, bits=bits)
+    return reach

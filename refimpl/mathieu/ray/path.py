@@ -1,0 +1,153 @@
+"""The eigenvalue and vector that continue an order's own along the ray from q = 0 (docs/proof/ray.md).
+
+The path is a chain of points t·q. Two neighbours lie in one region that holds a single eigenvalue, so that
+eigenvalue and the sign of its vector pass from each to the next. The last region is kept, and serves any
+precision.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TypeVar
+
+from flint import acb, arb
+
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.ray.detour import Detour, find_detour, meeting_error
+from refimpl.mathieu.ray.eigenpair import Eigenpair
+from refimpl.mathieu.ray.regions import Effort, Simple, simple_region
+from refimpl.numerics import cache
+from refimpl.numerics.balls import is_positive, log2_magnitude
+from refimpl.numerics.errors import PrecisionError, UnprovedError, quoted
+from refimpl.numerics.exact import Number
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import precision, working_bits
+
+_STRIDE = 15 / 16  # of a region's radius
+_NEAREST_BITS = 400  # how near q may be to a double point, since every two bits cost a region
+_MOST_FAILURES = 14
+_Result = TypeVar("_Result")
+
+
+def proved_pair(matrix: Matrix, q: Number) -> Eigenpair:
+    """The eigenpair of the matrix's order at about the working precision. q is not 0."""
+    link, loss = cache.remembered(
+        ("ray", matrix, q), lambda: _Path(matrix, q).follow(), numbers=50, bits=1000
+    )
+    with precision(working_bits() + math.ceil(loss)):
+        return link.pair_at(matrix, acb(q.ball()), working_bits())
+
+
+@dataclass(frozen=True)
+class Link:
+    """A region, and the sign of the vector in it."""
+
+    simple: Simple
+    direction: acb
+    """The peak's coefficient over this number has a positive real part."""
+
+    @staticmethod
+    def through(simple: Simple, q: acb, pair: Eigenpair) -> Link:
+        """The link that continues this eigenpair at q."""
+        if not simple.region.holds(q, pair.value):
+            raise UnprovedError
+        is_along = is_positive((pair.coefficient(simple.peak) / simple.axis).real)
+        return Link(simple, simple.axis if is_along else -simple.axis)
+
+    def pair_at(self, matrix: Matrix, q: acb, decay_bits: float) -> Eigenpair:
+        """The eigenpair at a q in the region, over the rows in which it falls by so many bits."""
+        region, peak = self.simple.region, self.simple.peak
+        pair = Eigenpair.near(matrix, q, region.curve(q - region.origin), peak, decay_bits)
+        if not region.holds(q, pair.value):
+            raise UnprovedError
+        return pair if is_positive((pair.coefficient(peak) / self.direction).real) else pair.negated()
+
+
+class _Path:
+    def __init__(self, matrix: Matrix, q: Number) -> None:
+        what = f"proving order {quoted(matrix.order, 30)} along the ray to q = {quoted(q, 30)}"
+        _require_affordable(what, matrix, q)
+        self.matrix, self.q, self.effort = matrix, q, Effort(what, radius=arb(1), width=arb(1))
+        self.t = acb(0)
+        self.value, self.link = self._retried(self._start)
+        self.tried_at = math.inf
+        """log2 of the distance to the double point ahead when a detour last failed."""
+
+    def follow(self) -> tuple[Link, float]:
+        """The link that holds q, and how many bits are lost there."""
+        while True:
+            with precision(self.effort.bits):
+                if self.link.simple.region.holds_q(self._end):
+                    return self.link, self.effort.loss
+                detour = self._detour()
+            if detour is None:
+                self._step(acb(1))
+                continue
+            for corner in detour.corners:
+                while self.t != corner:
+                    self._step(corner, detour)
+
+    @property
+    def _end(self) -> acb:
+        return acb(self.q.ball())
+
+    def _start(self) -> tuple[acb, Link]:
+        """At q = 0 the vector is a positive multiple of the order's own harmonic."""
+        own, value = self.matrix.own_row, acb(self.matrix.order.ball()) ** 2
+        return value, self._link_around(acb(0), Eigenpair(value, range(own, own + 1), [acb(1)], arb(0), own))
+
+    def _link_around(self, q: acb, pair: Eigenpair) -> Link:
+        reach = (2 * abs(q - self._end)).max(self.effort.radius)
+        simple = simple_region(self.matrix, q.mid(), pair.value, pair.peak, reach, self.effort)
+        return Link.through(simple, q, pair)
+
+    def _step(self, goal: acb, detour: Detour | None = None) -> None:
+        """Move t towards the goal, as far as the present region allows."""
+        region = self.link.simple.region
+        if log2_magnitude(region.radius) < log2_magnitude(region.origin) - _NEAREST_BITS:
+            raise meeting_error(self.effort.what, region.origin)
+
+        def attempt() -> tuple[acb, acb, Link]:
+            way = goal - self.t
+            part = _STRIDE * region.radius / abs(way * self._end)
+            t = (self.t + part * way).mid() if part < 1 else goal
+            if detour:
+                detour.require_point(t, self._end)
+            pair = self.link.pair_at(self.matrix, t * self._end, self.effort.decay_bits)
+            return t, pair.value, self._link_around(t * self._end, pair)
+
+        self.t, self.value, self.link = self._retried(attempt)
+
+    def _detour(self) -> Detour | None:
+        """A way round a double point, if one seems to be near and straight ahead, and can be proved."""
+        ahead = self.link.simple.meeting / self._end
+        room = (self.t.real / 2).min(1 - self.t.real)
+        if 8 * abs(ahead.imag) < ahead.real < room and log2_magnitude(ahead) < self.tried_at - 0.5:
+            self.tried_at = log2_magnitude(ahead)
+            with suppress(UnprovedError):
+                detour = find_detour(self.matrix, self.q, self.t, self.value, self.link.simple, self.effort)
+                self.tried_at = math.inf
+                return detour
+        return None
+
+    def _retried(self, attempt: Callable[[], _Result]) -> _Result:
+        """The result of the first attempt that succeeds. Each failure brings more bits, rows and terms."""
+        for failures in range(_MOST_FAILURES):
+            with precision(self.effort.bits), suppress(UnprovedError):
+                return attempt()
+            self.effort.loss += 2 << failures
+        raise PrecisionError(
+            f"{self.effort.what} failed at {self.effort.bits:,} bits; move an argument a little"
+        )
+
+
+def _require_affordable(what: str, matrix: Matrix, q: Number) -> None:
+    """Refuse a ray whose regions could not all be proved in time."""
+    order, h = abs(complex(matrix.order)), math.sqrt(abs(complex(q)))
+    reach = min(h, h * h / (order + 1))  # the number of regions and the length of their series grow with it
+    rows = (10 + order / 2 + 0.7 * h) * (1 + matrix.is_two_sided)
+    products = (10 + reach) * rows * (1500 + 30 * reach)
+    require_affordable(what, products=products, numbers=40 * rows, bits=100 + reach)

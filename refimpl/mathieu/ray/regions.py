@@ -1,0 +1,208 @@
+"""Regions of (q, λ) that hold one eigenvalue for each q, or two with one double point (docs/proof/ray.md).
+
+`prove_simple` and `prove_double` hold the conditions. The curve, the size of a region and `Effort` are
+choices: only success and speed depend on them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from flint import acb, acb_poly, arb
+
+from refimpl.mathieu.modes.guess import rows_around
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.ray.determinant import Approximation, Determinant, Region, moduli
+from refimpl.numerics.balls import either_root, log2_magnitude
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import working_bits
+
+_FACTOR_TERMS = 8
+_SHARE = -7  # log2 of the part of a dominant term that each remainder should take
+
+
+def prove_simple(whole: Approximation, minor: Approximation, width: arb, radius: arb) -> None:
+    """For each s the determinant has one root μ, where neither its slope nor the minor turns by 90°."""
+    if not (
+        whole.dominance(1, 0, width, radius) < 1
+        and whole.slope(width).dominance(0, 0, width, radius) < 1
+        and minor.dominance(0, 0, width, radius) < 1
+    ):
+        raise UnprovedError
+
+
+def prove_double(whole: Approximation, width: arb, radius: arb) -> None:
+    """For each s the determinant has two roots μ. They meet at just one s."""
+    slope, inner = whole.slope(width), width / 4
+    if not (
+        whole.dominance(2, 0, width, radius) < 1
+        and slope.dominance(1, 0, width, radius) < 1
+        and slope.dominance(1, 0, inner, radius) < 1
+        and whole.dominance(0, 1, inner, radius) < 1
+    ):
+        raise UnprovedError
+
+
+@dataclass
+class Effort:
+    """The sizes of the series, which adapt from one region to the next."""
+
+    what: object
+    radius: arb
+    width: arb
+    loss: float = 16
+    """log2 of the majorant over the dominant term: the bits that the determinant cancels."""
+    degree: int = 2
+    """Of the curve."""
+    powers: int = 5
+    terms: int = 10
+    products: float = 0
+    """The work so far."""
+
+    @property
+    def bits(self) -> int:
+        return 64 + 2 * math.ceil(self.loss)
+
+    @property
+    def decay_bits(self) -> float:
+        """How far the vector must fall in the rows that are kept. The error of a cut goes as the square."""
+        return 12 + self.loss / 2
+
+    def rows(self, matrix: Matrix, q: acb, value: acb, peak: int) -> range:
+        log2_q = log2_magnitude(abs(q) + self.radius)
+        rows = rows_around(matrix, log2_q, float(value.real), peak, self.decay_bits)
+        self.products += len(rows) * (self.powers + 1) * self.terms * (self.degree + 20)
+        require_affordable(self.what, products=self.products, numbers=40 * len(rows), bits=working_bits())
+        return rows
+
+    def adapt_curve(self, region: Region, is_too_short: bool) -> None:
+        """Lengthen the curve if it limited the region, or else drop the terms that did not matter."""
+        sizes = (abs(c) * (1.5 * region.radius) ** j for j, c in enumerate(region.curve.coeffs()))
+        needed = 1 + max([1, *(j for j, x in enumerate(sizes) if x > region.width)])
+        self.degree = self.degree * 3 // 2 + 1 if is_too_short else min(self.degree, needed)
+
+    def adapt(self, excess: list[float]) -> None:
+        """From log2 of the remainders over their share, choose the sizes for the next attempt."""
+        by_powers, by_terms, by_rows = excess
+        self.powers = max(_adapted(self.powers, by_powers, 4), 4)
+        self.terms = max(_adapted(self.terms, by_terms, 2), self.degree + 2)
+        self.loss += max(by_rows, 0)
+
+
+def _adapted(count: int, excess: float, bits_each: int) -> int:
+    if excess > 0:
+        return count + min(math.ceil(excess / bits_each), count)
+    return count - (excess < -3 * bits_each) * (1 + count // 16)
+
+
+@dataclass(frozen=True)
+class Simple:
+    """A region with one eigenvalue for each q, which is simple."""
+
+    region: Region
+    peak: int
+    axis: acb
+    """The peak's normalised coefficient over this number is never imaginary, nor 0."""
+    meeting: acb
+    """An estimate of s at the nearest double point."""
+
+
+def simple_region(matrix: Matrix, origin: acb, value: acb, peak: int, reach: arb, effort: Effort) -> Simple:
+    """A region around an eigenvalue at q₀ that is as long as can be proved, up to `reach`."""
+    rows = effort.rows(matrix, origin, value, peak)
+    curve = _curve(matrix, rows, origin, value, effort.degree, derivative=0)
+    determinants = [Determinant(matrix, rows, origin, curve, without) for without in (None, peak)]
+    series = [determinant.series(effort.powers, effort.terms) for determinant in determinants]
+    # Both grow alike with s. Dividing that out changes neither the roots nor their quotient.
+    factor = _quotient(acb_poly([1]), series[1][0], _FACTOR_TERMS)
+    whole, minor = (Approximation([factor * p for p in each], arb(0)) for each in series)
+    slope = whole.slope(arb(1))
+
+    def variation(width: arb, radius: arb) -> arb:
+        return slope.dominance(0, 0, width, radius).max(minor.dominance(0, 0, width, radius))
+
+    width = _largest(lambda width: variation(width, arb(0)) < 1 / 8, effort.width)
+    radius = _largest(
+        lambda r: r < reach and variation(width, r).max(whole.dominance(1, 0, width, r)) < 7 / 8,
+        effort.radius,
+    )
+    gain = moduli(factor)(radius)
+    dominant = [abs(whole.series[1][0]) * width, abs(minor.series[0][0])]
+    effort.width, effort.radius = width, radius
+    loss = log2_magnitude(gain * determinants[0].majorant(width, radius) / dominant[0])
+    effort.loss = max(loss, -2 * log2_magnitude(width), effort.loss - 2, 16)
+    remainders = [d.remainders(effort.powers, effort.terms, 2 * width, radius, peak) for d in determinants]
+    shares = ((a / dominant[0]).max(b / dominant[1]) * gain for a, b in zip(*remainders, strict=True))
+    effort.adapt([log2_magnitude(share) - _SHARE for share in shares])
+
+    whole, minor = (replace(f, error=gain * sum(r)) for f, r in zip((whole, minor), remainders, strict=True))
+    prove_simple(whole, minor, width, radius)
+    region = Region(origin, curve, radius, width)
+    effort.adapt_curve(region, is_too_short=2 * radius < reach and variation(width, radius) < 1 / 3)
+    # The squared distance to the next eigenvalue is (P₁/P₂)², and falls linearly to 0 at a double point.
+    first, second = whole.series[1:3]
+    meeting = 1 / (2 * (second[1] / second[0] - first[1] / first[0]))
+    return Simple(region, peak, either_root(-minor.series[0][0] / first[0]), meeting)
+
+
+def double_region(matrix: Matrix, origin: acb, value: acb, radius: arb, peak: int, effort: Effort) -> Region:
+    """A region of this radius with one double point, from one that is within a small part of it."""
+    rows = effort.rows(matrix, origin, value, peak)
+    powers, terms = effort.powers + 2, effort.terms + 4
+    for _ in range(working_bits().bit_length() + 4):  # Newton's method, on the curve between the two roots
+        curve = _curve(matrix, rows, origin, value, effort.degree, derivative=1)
+        (depth,) = Determinant(matrix, rows, origin, curve).series(1, 2)
+        step = -depth[0] / depth[1]
+        if not step.is_finite():
+            raise UnprovedError
+        if abs(step) < radius / 64:
+            break
+        origin, value = (origin + step).mid(), curve(step).mid()
+    determinant = Determinant(matrix, rows, origin, curve)
+    series = determinant.series(powers, terms)
+    width = (2 * abs(radius * series[0][1] / series[2][0]).sqrt()).mid()
+    error = sum(determinant.remainders(powers, terms, 2 * width, radius, peak), arb(0))
+    prove_double(Approximation(series, error), width, radius)
+    return Region(origin, curve, radius, width)
+
+
+def _curve(matrix: Matrix, rows: range, origin: acb, value: acb, degree: int, derivative: int) -> acb_poly:
+    """The Taylor polynomial of a root λ(s) of the determinant, or of its derivative in λ, by Newton."""
+    curve = acb_poly([value.mid()])
+    for halvings in range(degree.bit_length() + derivative, 0, -1):
+        terms = (degree >> halvings - 1) + 1
+        *_, top, bottom = Determinant(matrix, rows, origin, curve).series(derivative + 2, terms)
+        curve = _midpoints(curve - _quotient(top, (derivative + 1) * bottom, terms))
+    return curve
+
+
+def _quotient(top: acb_poly, bottom: acb_poly, terms: int) -> acb_poly:
+    """About the first terms of the quotient of two series."""
+    result = []
+    for _ in range(terms):
+        if not (c := top[0] / bottom[0]).is_finite():
+            raise UnprovedError
+        result.append(c.mid())
+        top = (top - c.mid() * bottom).right_shift(1)
+    return acb_poly(result)
+
+
+def _midpoints(p: acb_poly) -> acb_poly:
+    return acb_poly([c.mid() for c in p.coeffs()])
+
+
+def _largest(holds: Callable[[arb], bool], start: arb) -> arb:
+    """Nearly the largest number for which `holds` is true, by bisection of its logarithm."""
+    is_rising, near, factor = holds(start), start, arb(1.25)
+    while holds(far := (near * factor if is_rising else near / factor).mid()) == is_rising:
+        if log2_magnitude(factor) > 2 * working_bits():
+            raise UnprovedError
+        near, factor = far, factor * factor
+    low, high = (near, far) if is_rising else (far, near)
+    while high > 1.15 * low:
+        middle = (low * high).sqrt().mid()
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

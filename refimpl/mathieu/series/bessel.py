@@ -1,0 +1,82 @@
+"""Sequences of Bessel functions in balls, and bounds on them for all orders (docs/proof/series.md)."""
+
+from __future__ import annotations
+
+import math
+
+from flint import acb, arb
+
+from refimpl.numerics.balls import BOUND_BITS, Ball, ratios, running_products, widened
+from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.working import LOG2_E, ball_precision, working_bits
+
+J, Y, HANKEL = 1, 2, 3
+"""The kinds of sequence. Y is for x > 0, and HANKEL is H^(1) for −π/2 < arg x < 3π/2."""
+
+
+def bessel_sequence(kind: int, x: Ball, count: int) -> list[Ball]:
+    """The orders 0 to count − 1 at x ≠ 0. Arb gives J_0, J_1, Y_0, K_0 and K_1."""
+    bits, modulus, parts = working_bits(), abs(x), 1 + isinstance(x, acb)
+    what = f"a sequence of {count:,} Bessel functions at {bits:,} bits"
+    products = parts**2 * (8 * count + 4 * bits * (modulus < bits))
+    require_affordable(what, products=products, numbers=4 * parts * count, bits=bits)
+    step = 2 / x
+    if kind == J and not modulus > count:  # J_k falls, and is stable only downwards
+        top = _far_order(modulus, count)
+        falls = ratios((k * step for k in range(top, 0, -1)), widened(0 * x, arb(1)))  # J_k / J_(k−1)
+        return running_products([_from_arb(J, 0, x), *falls[:-count:-1]])
+    first, second = (_from_arb(HANKEL if kind == HANKEL else J, order, x) for order in (0, 1))
+    if kind == Y:
+        y0 = _from_arb(Y, 0, x)
+        first, second = y0, (second * y0 - step / arb.pi()) / first  # the Wronskian, DLMF 10.5.2
+    inverse_rises = ratios((k * step for k in range(1, count - 1)), first / second)  # C_k / C_(k+1)
+    return [first, *running_products([second, *(1 / ratio for ratio in inverse_rises)])]
+
+
+def growth(order: arb | int, x: arb) -> tuple[arb, arb]:
+    """Φ = max over t ≥ 0 of (order·t − x·sinh t), and θ = ∂Φ/∂order, the t that attains it. order ≥ 0.
+
+    |J_k(x)| ≤ exp(|Im x| − Φ(k, |x|)), and |Y_k(x)| ≤ 2·exp(Φ(k + 1, x)) for x > 0.
+    """
+    root = ((order - x) * (order + x)).nonnegative_part().sqrt()
+    rate = (root / x).asinh()
+    return order * rate - root, rate
+
+
+def hankel_growth(order: arb | int, x: arb) -> tuple[arb, arb]:
+    """Ψ = max over t ≥ 0 of (order·t − x·(cosh t − 1)), and ∂Ψ/∂order, the t that attains it. order ≥ 0.
+
+    |H_k^(1)(x)| ≤ exp(Ψ(k + 1, |x|) − Im x) for k ≥ 1.
+    """
+    best = (order / x).asinh()
+    return order * best - order**2 / ((order**2 + x * x).sqrt() + x), best
+
+
+def argument_bits(size: float) -> int:
+    """The precision in which to give an x of about 2^size. Only speed depends on it.
+
+    The phase needs x after its binary point, and Arb's power series, for 2x below the precision, cancel.
+    """
+    bits = working_bits() + math.ceil(max(size, 0))
+    return bits + (math.ceil(2 * LOG2_E * 2**size) if size + 1 < math.log2(bits + 1) else 0)
+
+
+def _from_arb(kind: int, order: int, x: Ball) -> Ball:
+    with ball_precision(BOUND_BITS):
+        size = float(abs(x).log()) * LOG2_E
+    with ball_precision(argument_bits(size)):
+        if kind == HANKEL:  # DLMF 10.27.8
+            value = acb(x.imag, -x.real).bessel_k(order) * (-2 if order else -2j) / arb.pi()
+        else:
+            value = x.bessel_j(order) if kind == J else x.bessel_y(order)
+    return +value
+
+
+def _far_order(x: arb, count: int) -> int:
+    """An order past |x|, where |J_(k+1)/J_k| < 1, and so far past `count` that this is enough to know."""
+    top = max(count, math.ceil(float(x.upper()))) + 1
+    size, decay = max(float(x), 1e-300), 0.0
+    while decay < working_bits():
+        decay += 8 * LOG2_E * math.acosh(top / size)  # four orders, and an error falls like the square of J
+        top += 4
+    return top

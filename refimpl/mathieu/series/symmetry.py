@@ -1,0 +1,42 @@
+"""Where symmetry makes a function of integer order zero, real or imaginary (docs/proof/series.md).
+
+A ball cannot tell a part that is 0 from one that is small, so these cases must be known. `a` is the ball of
+the characteristic value.
+"""
+
+from __future__ import annotations
+
+from refimpl.numerics.balls import Ball
+from refimpl.numerics.exact import Exact, Number
+
+
+def is_forced_zero(is_sine: bool, order: int, z: Number, derivative: int) -> bool:
+    """Whether z is a multiple of π/2 at which every term of the Fourier series is zero."""
+    quarters = None if z.imag else z.real.quarter_turns
+    return quarters is not None and (is_sine + derivative + quarters * order) % 2 == 1
+
+
+def is_real(kind: int, q: Number, z: Number) -> bool:
+    """Whether a radial function is computed and returned as a real number."""
+    return kind <= 2 and not (q.imag or z.imag) and q.real.ratio > 0
+
+
+def is_radial_on_an_axis(kind: int, a: Ball, q: Number, z: Number, first_kind_vanishes: bool) -> bool:
+    """Whether Mc_n or Ms_n of this kind is real or imaginary at z, with all its derivatives."""
+    turns = argument_turns(a, q, z.imag)
+    if kind == 1:  # on the imaginary axis it is a multiple of ce_n or se_n
+        return turns is not None or not (z.real or q.imag)
+    # Y is real on the positive axis, and the Hankel functions are multiples of K on the imaginary ones.
+    return turns == {2: 0, 3: 1, 4: -1}[kind] or (turns is not None and first_kind_vanishes)
+
+
+def argument_turns(a: Ball, q: Number, angle: Exact) -> int | None:
+    """m, if a and q² are real, and arg √q + angle is exactly m·π/2.
+
+    The equation is then real along the line Re z = angle, and the radial equation along Im z = angle.
+    """
+    eighths = angle.scaled(2).quarter_turns
+    if eighths is None or (q.real and q.imag) or not a.imag.is_zero():
+        return None
+    eighths += (1 if q.imag.ratio > 0 else -1) if q.imag else (0 if q.real.ratio > 0 else 2)
+    return None if eighths % 2 else eighths // 2

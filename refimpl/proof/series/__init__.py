@@ -1,1 +1,0 @@
-"""Fourier sums and Bessel products, with bounded tails."""
