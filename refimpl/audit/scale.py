@@ -8,8 +8,9 @@ import gmpy2
 
 from refimpl.audit.rows.points import AntennaPoint, FunctionPoint, Point, approximate
 from refimpl.mathieu.catalog import NU, RADIAL_COORDINATE, A
-from refimpl.numerics.exact import Number
-from refimpl.numerics.working import Float, working
+from refimpl.numerics.balls import midpoint
+from refimpl.numerics.exact import Number, cos_sin
+from refimpl.numerics.working import Float, precision, working
 
 _STEP = gmpy2.mpq(1, 2**32)  # relative, of a difference quotient
 _BITS = 64
@@ -73,7 +74,8 @@ def _of_solution(point: FunctionPoint) -> Scales:
     if record.z is RADIAL_COORDINATE:
         sine, cosine = gmpy2.sinh(2 * point.z.rounded()), gmpy2.cosh(2 * point.z.rounded())
     else:
-        cosine, sine = (part.value for part in point.z.scaled(2).cos_sin())
+        with precision(_BITS):
+            cosine, sine = map(midpoint, cos_sin(point.z.scaled(2)))
     # The local wavenumber. The second term takes over at a turning point, as in Airy's equation.
     wavenumber = gmpy2.sqrt(abs(a - 2 * q * cosine) + gmpy2.cbrt(abs(4 * q * sine)) ** 2 + 1)
     value, slope = (abs(approximate(replace(point, derivative=k))) for k in (0, 1))

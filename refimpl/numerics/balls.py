@@ -27,8 +27,10 @@ _HUGE = 2**1000
 _Item = TypeVar("_Item")
 
 
-def midpoint(ball: arb) -> Float:
+def midpoint(ball: arb | acb) -> Float:
     """The midpoint as a gmpy2 number, exactly."""
+    if isinstance(ball, acb):
+        return gmpy2.mpc(midpoint(ball.real), midpoint(ball.imag), precision=max(ball.bits(), 2))
     if not ball.is_finite():
         raise UnprovedError
     mantissa, exponent = map(int, ball.mid().man_exp())

@@ -231,6 +231,8 @@ def turn(z: Exact) -> acb:
     """e^(iz), however large z is. For a rational multiple of π, a part that is rational is exact."""
     if z.pi_power == 1:
         sin, cos = arb.sin_cos_pi_fmpq(from_rational(z.ratio % 2))
+    elif z.size > working_bits():  # only the reduction needs all the bits of z
+        sin, cos = (2 * split(Exact(z.ratio / 2, z.pi_power - 1), nearest=True)[1]).sin_cos_pi()
     else:
         with ball_precision(working_bits() + math.ceil(max(z.size, 0))):
             sin, cos = z.ball().sin_cos()

@@ -7,6 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 import gmpy2
+from flint import arb
 
 from refimpl.audit.rows.names import scipy_names
 from refimpl.audit.studies import sweep
@@ -14,11 +15,11 @@ from refimpl.audit.studies.sweep import Progress, Study, Values
 from refimpl.mathieu.catalog import CATALOG, evaluate
 from refimpl.mathieu.modes.guess import estimated_rows
 from refimpl.numerics import parse
+from refimpl.numerics.balls import from_rational, widened
 from refimpl.numerics.errors import counted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact, Rational
 from refimpl.numerics.limits import require_affordable
-from refimpl.numerics.precision import Call, estimate_of, refine_all
+from refimpl.numerics.precision import Call, ball_of, refine_all
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import decimals
 from refimpl.numerics.working import working_bits
@@ -100,19 +101,19 @@ def _row(function: str, n: int, q: Exact, z: Exact | None) -> Row:
     if is_zero:  # by symmetry, so for every q
         return Row(*place, 0.0, math.inf if z else 0.0)
 
-    def value(shrink: int, derivative: int = 0) -> Estimate:
+    def value(shrink: int, derivative: int = 0) -> arb:
         """The function at q·(1 − shrink·step)."""
-        return estimate_of(lambda: evaluate(function, n, q.scaled(1 - shrink * step()), z, derivative))
+        return ball_of(lambda: evaluate(function, n, q.scaled(1 - shrink * step()), z, derivative))
 
     def step() -> Rational:
         return gmpy2.mpq(1, 2 ** (working_bits() // 2))
 
-    def compute() -> list[Estimate]:
+    def compute() -> list[arb]:
         f = value(0)
-        near, far = ((f - value(shrink)) / (shrink * step()) for shrink in (1, 2))
+        near, far = ((f - value(shrink)) / from_rational(shrink * step()) for shrink in (1, 2))
         # The error of a one-sided difference is proportional to its step: that of `near` is about far − near.
-        in_q = abs(near.widened((far - near).size + 1) / f)
-        return [in_q] if z is None else [in_q, abs(z.estimate() * value(0, 1) / f)]
+        in_q = abs(widened(near, 2 * abs(far - near)) / f)
+        return [in_q] if z is None else [in_q, abs(z.ball() * value(0, 1) / f)]
 
     what = Call(f"the condition of {function}", n=n, q=q, z=z)
     in_q, *in_z = map(float, decimals(lambda: refine_all(compute, what), _DIGITS))

@@ -7,15 +7,17 @@ from itertools import zip_longest
 import gmpy2
 
 from refimpl.audit.studies import sweep
-from refimpl.mathieu.estimating.modes.mode import Mode
-from refimpl.mathieu.estimating.modes.recurrence import Recurrence, locate
-from refimpl.mathieu.estimating.modes.solve import solve
-from refimpl.numerics.algorithms.kernels import dot, solve_tridiagonal, sturm
+from refimpl.mathieu.modes.guess import entries
+from refimpl.mathieu.modes.matrix import Matrix
+from refimpl.mathieu.solve import Mode, solve
+from refimpl.numerics.algorithms.kernels import dot
+from refimpl.numerics.algorithms.tridiagonal import locate, solve_tridiagonal, sturm
+from refimpl.numerics.balls import log2_magnitude, midpoint
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import Call, raise_precision_until
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import bits_of
-from refimpl.numerics.working import Float
+from refimpl.numerics.types import Float
 
 
 def smallest_matrix(function: str, n: int, q: Exact, digits: int) -> int:
@@ -30,11 +32,12 @@ def smallest_matrix(function: str, n: int, q: Exact, digits: int) -> int:
     def attempt() -> float:
         mode = solve(function in ("b", "se"), n, q)
         # The reference must be right to twice the digits, or it could not judge the truncated matrices.
-        missing = 2 * bits + max(mode.total_error, -mode.value.accuracy)
+        error = sum((c.rad() for c in mode.coefficients), mode.tails[0])
+        missing = 2 * bits + max(log2_magnitude(error), -mode.value.rel_accuracy_bits())
         if missing <= 0:
             test = _value_is_right if function in ("a", "b") else _vector_is_right
-            tolerance = gmpy2.exp10(-digits)
-            found.append(sweep.least(lambda rows: test(mode, rows, tolerance), mode.family.rank(n) + 1))
+            matrix, tolerance = Matrix.periodic(mode.is_sine, n), gmpy2.exp10(-digits)
+            found.append(sweep.least(lambda rows: test(mode, matrix, rows, tolerance), matrix.own_row + 1))
         return missing
 
     with delivering(2 * bits):
@@ -42,31 +45,27 @@ def smallest_matrix(function: str, n: int, q: Exact, digits: int) -> int:
     return found[0]
 
 
-def _value_is_right(mode: Mode, rows: int, tolerance: Float) -> bool:
+def _value_is_right(mode: Mode, matrix: Matrix, rows: int, tolerance: Float) -> bool:
     """Truncation only raises an eigenvalue (Cauchy's interlacing), so one Sturm count decides."""
-    value, (diagonal, squares) = mode.value.value, Recurrence.of(mode.family, rows, mode.q.rounded()).matrix()
-    below, _ = sturm(diagonal, squares, value + tolerance * abs(value))
-    return below > mode.family.rank(mode.order)
+    value = midpoint(mode.value)
+    below, _ = sturm(*entries(matrix, range(rows), mode.q.rounded()), value + tolerance * abs(value))
+    return below > matrix.own_row
 
 
-def _vector_is_right(mode: Mode, rows: int, tolerance: Float) -> bool:
-    right = mode.coefficients.copy()
-    if not mode.family.first_harmonic:
+def _vector_is_right(mode: Mode, matrix: Matrix, rows: int, tolerance: Float) -> bool:
+    right = list(map(midpoint, mode.coefficients))
+    if matrix.is_folded:
         right[0] *= gmpy2.sqrt(2)
     if dot(right[rows:], right[rows:]) > tolerance**2:
         return False
-    recurrence, value = Recurrence.of(mode.family, rows, mode.q.rounded()), mode.value.value
-    ceiling = recurrence.harmonics[-1] ** 2 + 3 * recurrence.q + 1  # Gershgorin
-    shift = locate(recurrence, mode.family.rank(mode.order), value - 1, ceiling, value + tolerance, tolerance)
-    vector = _inverse_iteration(recurrence, shift - tolerance**2, right[:rows])
+    value, q = midpoint(mode.value), mode.q.rounded()
+    diagonal, squares = entries(matrix, range(rows), q)
+    ceiling = max(diagonal) + 3 * q + 1  # Gershgorin
+    shift = locate(diagonal, squares, matrix.own_row, (value - 1, ceiling), value + tolerance, tolerance)
+
+    # One step of inverse iteration gives the eigenvector whose value is near the shift.
+    shifted = [entry - shift + tolerance**2 for entry in diagonal]
+    start = (right + [0] * rows)[:rows]
+    vector = solve_tridiagonal(shifted, list(map(gmpy2.sqrt, squares[:-1])), start)
     scale = gmpy2.copy_sign(gmpy2.rec_sqrt(dot(vector, vector)), dot(vector, right))
     return bool(sum((scale * x - y) ** 2 for x, y in zip_longest(vector, right, fillvalue=0)) <= tolerance**2)
-
-
-def _inverse_iteration(recurrence: Recurrence, shift: Float, start: list[Float]) -> list[Float]:
-    """The solution of (T − shift)·x = start, which is the eigenvector whose value is beside the shift."""
-    diagonal, squares = recurrence.matrix()
-    right = start + [0] * (len(diagonal) - len(start))
-    return solve_tridiagonal(
-        [entry - shift for entry in diagonal], list(map(gmpy2.sqrt, squares[:-1])), right
-    )

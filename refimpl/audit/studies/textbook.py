@@ -14,15 +14,16 @@ from typing import TypeVar, cast
 
 import gmpy2
 
-from refimpl.mathieu.estimating.modes.family import family_of
 from refimpl.mathieu.functions import mathieu_coefficients
 from refimpl.mathieu.grid import mathieu_grid
-from refimpl.numerics.algorithms.bessel import bessel_sequence
+from refimpl.mathieu.modes.matrix import first_harmonic
+from refimpl.mathieu.series.bessel import bessel_sequence
 from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.exact import ZERO, Exact
+from refimpl.numerics.balls import midpoint
+from refimpl.numerics.exact import ZERO, Exact, cos_sin
 from refimpl.numerics.rounding import to_float
 from refimpl.numerics.target import delivering
-from refimpl.numerics.working import Float, working, working_bits
+from refimpl.numerics.working import Float, precision, working_bits
 
 Method = TypeVar("Method", bound=Callable[..., list[Float]])
 
@@ -40,7 +41,7 @@ def _ingredients(method: Method) -> Method:
         bits = _ingredient_bits()
         key = (method, bits, *arguments)
         if key not in self._known:
-            with working(bits), delivering(bits):
+            with precision(bits), delivering(bits):
                 self._known[key] = method(self, *arguments)
         return [+x for x in self._known[key]]
 
@@ -62,13 +63,13 @@ class Textbook:
 
     def radial_series(self, is_sine: bool, n: int, z: Exact) -> Float:
         """Mc_n^(2)(z) or Ms_n^(2)(z) by the Bessel products of DLMF 28.24, with the usual offset s = 0."""
-        family, coefficients = family_of(is_sine, n), self._coefficients(is_sine, n)
-        p, sign, orders = family.first_harmonic, -1 if is_sine else 1, _rounded_up(len(coefficients) + 2)
+        p, coefficients = first_harmonic(is_sine, n), self._coefficients(is_sine, n)
+        sign, orders = -1 if is_sine else 1, _rounded_up(len(coefficients) + 2)
         j, y = self._bessel(1, -z, orders), self._bessel(2, z, orders)
         total: Float = sum(
             (-1) ** k * c * (j[k] * y[k + p] + sign * j[k + p] * y[k]) for k, c in enumerate(coefficients)
         )
-        return (-total if family.rank(n) % 2 else total) / (coefficients[0] * (1 if p else 2))
+        return (-total if (n - p) // 2 % 2 else total) / (coefficients[0] * (1 if p else 2))
 
     def directivity(self, n: int, angle: Exact) -> Float:
         """The paper's (6): D = 2 Σ se_m²(φ₀)."""
@@ -109,12 +110,13 @@ class Textbook:
 
     @_ingredients
     def _cosines_or_sines(self, is_sine: bool, parity: int, z: Exact, rows: int) -> list[Float]:
-        return [z.scaled(k).cos_sin()[is_sine].value for k in family_of(is_sine, parity).harmonics(rows)]
+        first = first_harmonic(is_sine, parity)
+        return [midpoint(cos_sin(z.scaled(first + 2 * row))[is_sine]) for row in range(rows)]
 
     @_ingredients
     def _bessel(self, kind: int, z: Exact, orders: int) -> list[Float]:
         """J or Y at h·e^z."""
-        return bessel_sequence(kind, gmpy2.sqrt(self.q.rounded()) * gmpy2.exp(z.rounded()), orders).values
+        return list(map(midpoint, bessel_sequence(kind, self.q.ball().sqrt() * z.ball().exp(), orders)))
 
     @_ingredients
     def _samples(self, m: int, intervals: int) -> list[Float]:
@@ -124,11 +126,11 @@ class Textbook:
     def _kernel(self, intervals: int, angle: Exact) -> list[Float]:
         """2h·sin φ₀·e^(2ih cos η cos φ₀)·sin η at the nodes, times their spacing."""
         width = 2 * gmpy2.sqrt(self.q.rounded())
-        cos_phi, sin_phi = (part.value for part in angle.cos_sin())
+        cos_phi, sin_phi = map(midpoint, cos_sin(angle))
         factor = width * sin_phi * gmpy2.const_pi() / intervals
         return [
-            factor * gmpy2.exp(1j * width * cos.value * cos_phi) * sin.value
-            for cos, sin in (node.cos_sin() for node in _nodes(intervals))
+            factor * gmpy2.exp(1j * width * midpoint(cos) * cos_phi) * midpoint(sin)
+            for cos, sin in map(cos_sin, _nodes(intervals))
         ]
 
 

@@ -63,7 +63,7 @@ class _Grid:
     def __init__(self, a: Number, q: Number) -> None:
         self._type: Any = acb if a.imag or q.imag else arb
         self._equation = Equation(self._type(a.ball()), self._type(q.ball()))
-        self._step = self._type(self._equation.longest_step(arb(0), arb(0)))
+        self._step: Ball = self._type(self._equation.longest_step(arb(0), arb(0)))
         self._bits = working_bits()
 
     def up_to(self, z: arb) -> Transfer:

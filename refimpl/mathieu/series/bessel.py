@@ -61,6 +61,11 @@ def argument_bits(size: float) -> int:
     return bits + (math.ceil(2 * LOG2_E * 2**size) if size + 1 < math.log2(bits + 1) else 0)
 
 
+def upward_loss(log2_x: float, count: int) -> int:
+    """The most bits that J loses where it runs upwards. Off the real axis it falls like e^(−k²/2|x|)."""
+    return math.ceil(LOG2_E * count**2 * 2**-log2_x) if log2_x > math.log2(count) else 0
+
+
 def _from_arb(kind: int, order: int, x: Ball) -> Ball:
     with ball_precision(BOUND_BITS):
         size = float(abs(x).log()) * LOG2_E

@@ -15,13 +15,22 @@ from operator import add, mul, sub
 
 from flint import acb, arb
 
-from refimpl.mathieu.series.bessel import HANKEL, J, Y, argument_bits, bessel_sequence, growth, hankel_growth
+from refimpl.mathieu.series.bessel import (
+    HANKEL,
+    J,
+    Y,
+    argument_bits,
+    bessel_sequence,
+    growth,
+    hankel_growth,
+    upward_loss,
+)
 from refimpl.mathieu.series.symmetry import is_real
 from refimpl.mathieu.solve import Mode
 from refimpl.numerics.balls import BOUND_BITS, Ball, cached, dot, log2_magnitude, widened
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import Number, turn
-from refimpl.numerics.working import LOG2_E, ball_precision, precision
+from refimpl.numerics.working import LOG2_E, ball_precision, precision, working_bits
 
 
 @dataclass(frozen=True)
@@ -87,16 +96,22 @@ def _factor(kind: int, q: Number, z: Number, count: int, is_turned: bool = False
     """At least `count` orders C_k(x) at x = h·e^z, or (−1)^k·C_k(−x) if `is_turned`."""
 
     def make(count: int) -> tuple[_Factor, int]:
-        with precision(argument_bits(q.size / 2 + float(z.real) * LOG2_E) + math.ceil(max(z.real.size, 0))):
-            x = z.real.ball().exp() * (
-                q.ball().sqrt() if is_real(1, q, z) else acb(q.ball()).sqrt() * turn(z.imag)
-            )
-            reduced = -x if is_turned else x
-            height = -reduced.imag if kind == HANKEL else abs(x.imag)
-        c, half = bessel_sequence(kind, reduced, count + 1), x / 2
-        if is_turned:
-            c[1::2] = [-value for value in c[1::2]]
-        derivatives = [half * difference for difference in map(sub, [-c[1], *c], c[1:])]  # DLMF 10.6.1
-        return _Factor(x, c, derivatives, height), (4 if isinstance(x, acb) else 2) * count
+        log2_x = q.size / 2 + float(z.real) * LOG2_E
+        loss = upward_loss(log2_x, count) if kind == J and not is_real(1, q, z) else 0
+        with precision(working_bits() + loss):
+            return _make_factor(kind, q, z, count, is_turned, log2_x), (2 if is_real(1, q, z) else 4) * count
 
     return cached(("bessel", kind, q, z, is_turned), make, count)
+
+
+def _make_factor(kind: int, q: Number, z: Number, count: int, is_turned: bool, log2_x: float) -> _Factor:
+    with precision(argument_bits(log2_x) + math.ceil(max(z.real.size, 0))):
+        direction = q.ball().sqrt() if is_real(1, q, z) else acb(q.ball()).sqrt() * turn(z.imag)
+        x = z.real.ball().exp() * direction
+        reduced = -x if is_turned else x
+        height = -reduced.imag if kind == HANKEL else abs(x.imag)
+    c, half = bessel_sequence(kind, reduced, count + 1), x / 2
+    if is_turned:
+        c[1::2] = [-value for value in c[1::2]]
+    derivatives = [half * difference for difference in map(sub, [-c[1], *c], c[1:])]  # DLMF 10.6.1
+    return _Factor(x, c, derivatives, height)
