@@ -17,7 +17,7 @@ SECTIONS = {
     "Reference values": "tables tables/* ../tables/README check check/* peers studies",
     "Mathieu functions": "conventions functions arrays recipes translation",
     "Antennas": "theory paper antenna planar design",
-    "How it works": "accuracy methods kernel speed proof proof/*",
+    "How it works": "accuracy proof/* kernel speed",
     "Reference": "glossary api/refimpl api/fp api/special api/plain api/*",
     "Contributing": "../CONTRIBUTING architecture",
 }

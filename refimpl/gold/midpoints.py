@@ -7,7 +7,7 @@ half. That gives a function g(t), and a hard case is a whole t at which g is nea
 2. Over some 2^18 steps it is nearly a line, and the continued fraction of the slope leads in a few divisions
    to a step at which the line is nearly whole (V. Lefèvre, "An algorithm that computes a lower bound on the
    distance between a segment and Z²"). NumPy does that for thousands of lines at once.
-3. The polynomial, and then the evaluator, confirm the few steps that look promising.
+3. The polynomial, and then the function itself, confirm the few steps that look promising.
 
 The search may pass over cases. It is not a proof that none is nearer.
 """

@@ -1,1 +1,1 @@
-"""Exact arguments, error estimates, the precision loop and the inner loops."""
+"""Exact arguments, balls, the precision loop and rounding."""
