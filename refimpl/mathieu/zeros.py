@@ -13,8 +13,9 @@ from flint import arb
 
 from refimpl.mathieu import signatures
 from refimpl.mathieu.arguments import radial_point
-from refimpl.mathieu.cancellation import angular_loss, mode_loss
+from refimpl.mathieu.cancellation import mode_loss
 from refimpl.mathieu.ode.oscillation import Oscillation
+from refimpl.mathieu.series.radial import radial_loss
 from refimpl.mathieu.series.symmetry import is_forced_zero
 from refimpl.numerics import parse
 from refimpl.numerics.algorithms.roots import bracketed_root
@@ -75,8 +76,8 @@ def mathieu_zero(
     bracket = _in_q if zero.is_in_q else _radial if zero.kind else _angular
     compute = first_answer(lambda: bracket(zero), zero.what, _COUNTING_BITS)
     loss = mode_loss(zero.order, zero.given)
-    if (function, zero.index, zero.derivative) == ("mc2", 1, 0):  # as near to 0 as ce_n(0) squared
-        loss += 2 * angular_loss(False, zero.order, zero.given, ZERO)
+    if (function, zero.index, zero.derivative) == ("mc2", 1, 0):  # it is as near to 0 as Mc^(2)(0) is
+        loss = radial_loss(False, 2, zero.order, zero.given, ZERO, 0)
     return refine(compute, zero.what, loss)
 
 

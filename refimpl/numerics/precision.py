@@ -115,7 +115,7 @@ def _loop(attempt: Callable[[], float], what: object, bits: int, most: float) ->
         except (gmpy2.OverflowResultError, gmpy2.UnderflowResultError):
             raise RangeError.of(what) from None
         except LimitError as error:
-            if not unresolved_bits:
+            if not unresolved_bits or isinstance(error, RangeError):
                 raise
             raise LimitError(
                 f"{what} could not be resolved with {unresolved_bits:,} working bits, as happens at a zero; "

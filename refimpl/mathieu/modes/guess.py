@@ -143,4 +143,4 @@ def require_affordable_mode(what: object, order: int, q: Number, passes: float) 
     """Refuse a job of so many products for each row of this mode, if it could not finish."""
     bits = working_bits()
     rows = estimated_rows(order, q, bits)
-    require_affordable(what, products=passes * rows, numbers=6 * rows, bits=bits)
+    require_affordable(what, products=passes * rows, numbers=4 * rows, bits=bits)

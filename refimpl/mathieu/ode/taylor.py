@@ -135,7 +135,7 @@ class Equation:
         steps, bits = 1 + length / self.longest_step(z, t), working_bits()
         products = (50 if isinstance(t, acb) else 12) * steps * bits
         what = "solving the differential equation at these arguments"
-        require_affordable(what, products=products, numbers=8 * bits, bits=bits)
+        require_affordable(what, products=products, numbers=2.5 * bits, bits=bits)
 
     def _frequency(self, z: Ball, t: Ball) -> float:
         """About the largest √|Q| between z and z + t, but at least 1."""

@@ -12,7 +12,7 @@ from refimpl.mathieu.ode.taylor import Transfer, carried, transfer
 from refimpl.mathieu.series.bessel import HANKEL, J, Y
 from refimpl.mathieu.series.products import product_series
 from refimpl.mathieu.series.symmetry import argument_turns, is_forced_zero, is_radial_on_an_axis, is_real
-from refimpl.mathieu.solve import Mode
+from refimpl.mathieu.solve import Mode, solve
 from refimpl.numerics.balls import BOUND_BITS, Ball, on_an_axis
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import ZERO, Exact, Number, times_i
@@ -31,6 +31,8 @@ def radial(mode: Mode, kind: int, z: Number, derivative: int = 0) -> Ball:
         return arb(0)
     if _is_near_origin(mode.order, mode.q, z):
         method = _near_origin
+    elif not z and _is_tiny_at_origin(mode.is_sine, kind, mode.order, mode.q):
+        method = _at_origin
     else:
         method = _reflected if z.real.ratio < 0 else _on_the_right
     value = higher_derivative(
@@ -44,6 +46,8 @@ def radial(mode: Mode, kind: int, z: Number, derivative: int = 0) -> Ball:
 def radial_loss(is_sine: bool, kind: int, order: int, q: Number, z: Number, derivative: int) -> float:
     """About how many bits `radial` loses, so that the loop refuses at once what it could not finish."""
     if _decays_steeply(is_sine, kind, order, q, ZERO if z.real.ratio < 0 and not z.imag else z):
+        return mode_loss(order, q) + 2 * q.size
+    if not z and _is_tiny_at_origin(is_sine, kind, order, q):
         return mode_loss(order, q) + 2 * q.size
     # The bound on the series' tail needs half as many bits again as the series cancels.
     loss = mode_loss(order, q) + 1.5 * product_series_loss(is_sine, kind, order, q, z)
@@ -59,7 +63,8 @@ def radial_loss(is_sine: bool, kind: int, order: int, q: Number, z: Number, deri
 def _on_the_right(mode: Mode, kind: int, z: Number, derivative: int) -> Ball:
     """The value or the first derivative for Re z ≥ 0."""
     if _decays_steeply(mode.is_sine, kind, mode.order, mode.q, z):
-        return _decaying(mode, z.real, derivative)
+        value, rate = _decaying(mode, z.real)
+        return value * rate if derivative else value
     is_real_line = is_real(1, mode.q, z)
     turns = 0 if is_real_line else argument_turns(mode.value, mode.q, z.imag)
 
@@ -120,6 +125,27 @@ def _near_origin(mode: Mode, kind: int, z: Number, derivative: int) -> Ball:
     return carried(_transfer(mode, ZERO, z.ball()), *at_origin)[derivative]
 
 
+def _is_tiny_at_origin(is_sine: bool, kind: int, order: int, q: Number) -> bool:
+    """Whether the series of Mc^(2)(0) or Ms^(2)'(0) cancels so far that `_at_origin` is quicker."""
+    return kind > 1 and _decays_steeply(is_sine != bool(order % 2), 3, order, -q, ZERO)
+
+
+def _at_origin(mode: Mode, kind: int, z: Number, derivative: int) -> Ball:
+    """Kinds 2 to 4 at z = 0 and q > 0, with no cancellation.
+
+    With F the third kind, Re(F·conj F') is constant from 0 to iπ/2. At 0 it is the second kind times its
+    derivative. At iπ/2, F is the third kind of −q at 0, which decays.
+    """
+    if derivative != mode.is_sine:
+        return _on_the_right(mode, kind, z, derivative)
+    mirrored = solve(mode.is_sine != bool(mode.order % 2), mode.order, -mode.q)
+    value, rate = _decaying(mirrored, ZERO)
+    second = abs(value) ** 2 * rate / _on_the_right(mode, 2, z, 1 - derivative)
+    if kind == 2:
+        return second
+    return acb(_on_the_right(mode, 1, z, derivative), second if kind == 3 else -second)
+
+
 def _decays_steeply(is_sine: bool, kind: int, order: int, q: Number, z: Number) -> bool:
     """Whether this is a multiple of Ke or Ko whose series cancels so far that `_decaying` is quicker."""
     if kind != 3 or q.imag or z.imag or q.real.ratio > 0 or 16 * order**2 > -q.real.ratio:
@@ -127,13 +153,13 @@ def _decays_steeply(is_sine: bool, kind: int, order: int, q: Number, z: Number) 
     return product_series_loss(is_sine, kind, order, q, z) > _COSTLY_BITS + 10 * target_bits()
 
 
-def _decaying(mode: Mode, z: Exact, derivative: int) -> Ball:
-    """The third kind for q < 0 and z ≥ 0, from y = w'/w and its Wronskian 2i/π with the first kind."""
+def _decaying(mode: Mode, z: Exact) -> tuple[acb, arb]:
+    """The third kind w and y = w'/w, for q < 0 and z ≥ 0. The Wronskian 2i/π with the first kind gives w."""
     # Solutions grow at least like exp(2√|q|·cosh z), which tells how far it takes to pin y down.
     length = math.acosh(math.cosh(float(z)) + working_bits() / 4 / 2 ** (mode.q.size / 2)) - float(z)
     y = decay_rate(mode, z, arb(length))
     value = 2j / acb(arb.pi()) / (radial(mode, 1, z) * y - radial(mode, 1, z, 1))
-    return y * value if derivative else value
+    return value, y
 
 
 def decay_rate(mode: Mode, z: Exact, length: arb) -> arb:

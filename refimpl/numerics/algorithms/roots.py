@@ -31,15 +31,16 @@ def bracketed_root(function: Callable[[Float], arb], low: Float, high: Float) ->
             low = x
         elif y > 0:
             high = x
-        return y
+        return y if y.is_finite() else arb(0)  # At the root itself, a formula may divide by a ball around 0.
 
     # The secant method, with bisection wherever it leaves the bracket or its steps fail to shrink (Brent).
     ends = sorted(((x, function(x)) for x in (low, high)), key=lambda end: -abs(midpoint(end[1])))
     (before, y_before), (x, y) = ends
     moves = [math.inf, math.inf]
     while True:
+        least = abs(x) * gmpy2.exp2(2 - working_bits())
         value = midpoint(y)
-        slope, least = (value - midpoint(y_before)) / (x - before), abs(x) * gmpy2.exp2(2 - working_bits())
+        slope = (value - midpoint(y_before)) / (x - before)
         if y.contains(0) or high - low <= 2 * least:
             break
         step = -value / slope if slope else high - low

@@ -66,7 +66,7 @@ def locate(
         except ZeroDivisionError:
             step = math.nan
         if step != step:  # x is an eigenvalue of a trailing block: any nearby point will do
-            x, before = x + (high - x) / 1024, x
+            x, before = x + tolerance / 16, x
             if x == before:
                 break
             continue
