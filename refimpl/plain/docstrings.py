@@ -4,12 +4,17 @@ from collections.abc import Callable
 from inspect import cleandoc, signature
 
 _MEANINGS = {
-    "function": ('{"ce", "se"}', "Whose coefficients."),
-    "kind": ("{1, 2}", "1 behaves like J_n for large z, and 2 like Y_n."),
+    "function": ("str", "The name of the function."),
+    "kind": ("{1, 2, 3, 4}", "It behaves like J_n, Y_n, H_n^(1) or H_n^(2) for large z."),
     "n": ("int", "The order."),
-    "q": ("real", "Mathieu's parameter. `aperture_q` gives that of an aperture."),
-    "z": ("real", "The angle in radians, or the radial coordinate."),
-    "derivative": ("{0, 1}", "How often to differentiate with respect to z."),
+    "m": ("int", "The band, from 0."),
+    "nu": ("number", "The order or exponent ν."),
+    "a": ("number", "The equation's a."),
+    "q": ("number", "Mathieu's parameter. `aperture_q` gives that of an aperture."),
+    "z": ("number", "The angle in radians, or the radial coordinate."),
+    "k": ("int", "Which harmonic, or which zero."),
+    "j": ("int", "It names the harmonic ν + 2j."),
+    "derivative": ("int", "How often to differentiate with respect to z."),
     "A": ("list of real", "The coefficients A_1 to A_n of the pattern."),
     "harmonics": ("int", "The number n of harmonics."),
     "phi": ("real", "The direction in radians from the aperture's plane."),
@@ -22,12 +27,12 @@ Raises
 ValueError
     For a bad argument.
 PrecisionError
-    If no two runs agree.
+    If no two runs agree, or q is too near a double point.
 
 Notes
 -----
-Arguments are exact: numbers, or text like "10.58", "1/3", "45deg" or "pi/4". Results are mpmath's numbers,
-at the precision of `mpmath.mp`."""
+Arguments are exact: numbers, or text like "10.58", "1/3", "3+4j", "45deg" or "pi/4". Results are mpmath's
+numbers, at the precision of `mpmath.mp`."""
 
 
 def documented(formula: Callable[..., object]) -> str:

@@ -8,9 +8,10 @@ angle φ is measured from its plane, so 90° is broadside. Where the print is wr
 from collections.abc import Sequence
 from fractions import Fraction
 
-from .arguments import Argument, Exact, exact, real, whole
-from .mathieu import mathieu_ms, mathieu_se, mode
+from .arguments import Argument, Exact, exact, integer, real
+from .mathieu import mathieu_se, mode
 from .precision import Number, mp, series, settled
+from .radial import mathieu_ms
 from .value import Value
 
 
@@ -25,7 +26,7 @@ def aperture_q(length: Argument) -> Exact:
 @settled
 def pattern(q: Argument, A: Sequence[Argument], phi: Argument) -> Value:
     """Equation (1): the pattern F of the coefficients A, at phi radians."""
-    return series(A_m * mathieu_se(m, q, phi) for m, A_m in _numbered(A).items())
+    return series(A_m * _se(m, q, phi) for m, A_m in _numbered(A).items())
 
 
 @settled
@@ -46,7 +47,7 @@ def directivity(q: Argument, A: Sequence[Argument], phi: Argument) -> Value:
 def directivity_gradient(q: Argument, A: Sequence[Argument], phi: Argument) -> list[Value]:
     """Equations (4): each ∂D/∂A_m towards phi radians. The print lacks the factor 2·F/Σ A²."""
     a = _numbered(A)
-    se = {m: mathieu_se(m, q, phi) for m in a}
+    se = {m: _se(m, q, phi) for m in a}
 
     def numerator(m: int) -> Number:
         """−F·2A_m + 2·se_m·Σ A_k², less the two terms with k = m, which cancel."""
@@ -60,13 +61,13 @@ def directivity_gradient(q: Argument, A: Sequence[Argument], phi: Argument) -> l
 def optimum_coefficients(q: Argument, harmonics: Argument, phi: Argument) -> list[Value]:
     """Equation (5): the A_m ∝ se_m(φ₀) of so many harmonics that are best at phi radians, scaled to (9)."""
     scale = 2 / mp.sqrt(mp.pi * _nonzero_directivity(q, harmonics, phi))
-    return [scale * mathieu_se(m, q, phi) for m in _orders(harmonics)]
+    return [scale * _se(m, q, phi) for m in _orders(harmonics)]
 
 
 @settled
 def max_directivity(q: Argument, harmonics: Argument, phi: Argument) -> Value:
     """Equation (6): D_max,n, the highest directivity of so many harmonics towards phi radians."""
-    return 2 * mp.fsum(mathieu_se(m, q, phi) ** 2 for m in _orders(harmonics))
+    return 2 * mp.fsum(_se(m, q, phi) ** 2 for m in _orders(harmonics))
 
 
 @settled
@@ -79,7 +80,7 @@ def asymptotic_directivity(harmonics: Argument, phi: Argument) -> Value:
 @settled
 def sine_square_sum(p: Argument, phi: Argument) -> Value:
     """Equation (8): sin² φ + ... + sin² pφ in closed form, at phi radians."""
-    p, x = whole(p, "p", 1), real(phi, "phi", over_pi=True)
+    p, x = integer(p, "p", 1), real(phi, "phi", over_pi=True)
     if mp.sinpi(x) == 0:
         return mp.zero
     return series([p / 2, -mp.cospi((p + 1) * x) * mp.sinpi(p * x) / (2 * mp.sinpi(x))])
@@ -97,10 +98,7 @@ def aperture_field(q: Argument, harmonics: Argument, phi: Argument, eta: Argumen
 
     The printed phases 1, −i, +1 are 1, −i, −1 in DLMF's signs.
     """
-    terms = [
-        (-mp.j) ** (m - 1) * _hs(m, q) * mathieu_se(m, q, phi) * mathieu_se(m, q, eta)
-        for m in _orders(harmonics)
-    ]
+    terms = [(-mp.j) ** (m - 1) * _hs(m, q) * _se(m, q, phi) * _se(m, q, eta) for m in _orders(harmonics)]
     total = mp.mpc(series(term.real for term in terms), series(term.imag for term in terms))
     return total / mp.sqrt(_nonzero_directivity(q, harmonics, phi))
 
@@ -108,12 +106,19 @@ def aperture_field(q: Argument, harmonics: Argument, phi: Argument, eta: Argumen
 @settled
 def loss(q: Argument, harmonics: Argument, phi: Argument) -> Value:
     """Equation (11): the loss P of so many harmonics that are best at phi radians. The print lacks moduli."""
-    total = mp.fsum(abs(_hs(m, q) * mathieu_se(m, q, phi)) ** 2 for m in _orders(harmonics))
+    total = mp.fsum(abs(_hs(m, q) * _se(m, q, phi)) ** 2 for m in _orders(harmonics))
     return total / _nonzero_directivity(q, harmonics, phi)
+
+
+def _se(m: int, q: Argument, phi: Argument) -> Number:
+    """se_m, at arguments that must be real for an antenna."""
+    return mathieu_se(m, exact(q, "q"), exact(phi, "phi"))
 
 
 def _hs(m: int, q: Argument) -> Number:
     """The Mathieu–Hankel function Hs_m^(2) = Ms_m^(1) − i·Ms_m^(2) on the aperture, where Ms_m^(1) is 0."""
+    if real(q, "q") <= 0:
+        raise ValueError(f"q = {q!r:.60} must be greater than 0 for an aperture")
     return -mp.j * mathieu_ms(2, m, q, 0)
 
 
@@ -124,7 +129,7 @@ def _nonzero_directivity(q: Argument, harmonics: Argument, phi: Argument) -> Num
 
 
 def _orders(harmonics: Argument) -> range:
-    return range(1, whole(harmonics, "harmonics", 1) + 1)
+    return range(1, integer(harmonics, "harmonics", 1) + 1)
 
 
 def _square_sum(A: Sequence[Argument]) -> Number:

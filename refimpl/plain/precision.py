@@ -19,19 +19,22 @@ _running = False
 
 
 class PrecisionError(ArithmeticError):
-    """The precision was too low to establish the digits."""
+    """The digits could not be established."""
+
+
+class NoiseError(ArithmeticError):
+    """This run has too few bits to mean anything. The next one may have enough."""
 
 
 def until_two_runs_agree(run: Callable[[], Any], name: str) -> Any:
     """Double the precision, and with it the number of terms, until the rounded result stays the same."""
     previous, mp.prec = None, mpmath.mp.prec + 64
-    most = 4 * mp.prec + 30_000
-    while mp.prec <= most:
-        with suppress(PrecisionError):  # a run that knows itself to be noise has no vote
-            result = _rounded(run())
-            if result == previous:
-                return result
-            previous = result
+    max_bits = 4 * mp.prec + 30_000
+    while mp.prec <= max_bits:
+        with suppress(NoiseError):
+            older, previous = previous, run()
+            if older is not None:
+                return _agreed(older, previous)
         mp.prec *= 2
     raise PrecisionError(
         f"no two runs of {name} agreed with up to {mp.prec // 2:,} bits; "
@@ -40,12 +43,17 @@ def until_two_runs_agree(run: Callable[[], Any], name: str) -> Any:
 
 
 def series(terms: Iterable[Number]) -> Number:
-    """A sum that may cancel. If no bit is left of it, two runs could agree on 0 or on the same scrap."""
+    """A sum that may cancel. If only rounding errors are left of it, two runs could agree by accident."""
     terms = list(terms)
     total = mp.fsum(terms)
-    if abs(total) < mp.eps * mp.fsum(terms, absolute=True):
-        raise PrecisionError
+    require_significant(total, mp.fsum(terms, absolute=True))
     return total
+
+
+def require_significant(x: Number, scale: Number) -> None:
+    """End this run unless x stands well clear of the rounding errors of numbers as large as `scale`."""
+    if abs(x) < 2**32 * mp.eps * abs(scale):
+        raise NoiseError
 
 
 def settled(formula: _Formula) -> _Formula:
@@ -67,13 +75,28 @@ def settled(formula: _Formula) -> _Formula:
     return cast(_Formula, function)
 
 
-def remembered(formula: _Formula) -> _Formula:
+def cached(formula: _Formula) -> _Formula:
     """Keep recent results, each for the precision at which it was computed."""
-    kept = lru_cache(maxsize=512)(lambda bits, *args: formula(*args))
-    return cast(_Formula, lambda *args: kept(mp.prec, *args))
+    cache = lru_cache(maxsize=512, typed=True)(lambda bits, *args: formula(*args))
+    return cast(_Formula, lambda *args: cache(mp.prec, *args))
 
 
-def _rounded(result: Any) -> Any:
-    if isinstance(result, dict):
-        return {key: _rounded(value) for key, value in result.items()}
-    return list(map(_rounded, result)) if isinstance(result, list) else +mpmath.mpmathify(result)
+def _agreed(old: Any, new: Any, modulus: Number = 0) -> Any:
+    """The result of two runs at the caller's precision, or NoiseError if they differ there.
+
+    The parts of a complex number must agree one by one. A part that differs is 0 if it has sunk with the
+    rounding errors, to far below the last bit of the modulus.
+    """
+    if isinstance(new, dict):
+        if old.keys() != new.keys():
+            raise NoiseError
+        return {key: _agreed(old[key], new[key]) for key in new}
+    if isinstance(new, list):
+        return list(map(_agreed, old, new))
+    if isinstance(new, mp.mpc):
+        return mpmath.mpc(_agreed(old.real, new.real, abs(new)), _agreed(old.imag, new.imag, abs(new)))
+    if +mpmath.mpmathify(old) == +mpmath.mpmathify(new):
+        return +mpmath.mpmathify(new)
+    if abs(new) < mp.eps**0.75 * modulus:
+        return mpmath.mpf(0)
+    raise NoiseError

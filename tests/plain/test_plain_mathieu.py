@@ -8,7 +8,6 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
@@ -28,7 +27,7 @@ precisions = st.sampled_from([10, 53, 120])
 
 def agree(name, *arguments):
     ours, theirs = (getattr(package, f"mathieu_{name}")(*arguments) for package in (plain, rf))
-    return type(ours) is mpmath.mpf and abs(ours - theirs) <= mp.eps * abs(theirs)
+    return type(ours) is type(theirs) and abs(ours - theirs) <= mp.eps * abs(theirs)
 
 
 @given(orders, parameters, angles, derivatives, precisions)
@@ -132,7 +131,8 @@ def test_zeros_of_symmetry_are_exact():
     "z",
     [
         *("45deg", " 45° ", "pi/4", "-3*pi/4", "0.1", "1/3", "1E-3", Decimal("0.1"), Fraction(1, 3), 0.1),
-        *(rf.deg(45), mp.mpf("-0.1"), mp.pi, np.float32(0.1), np.int64(2)),
+        *(rf.deg(45), mp.mpf("-0.1"), mp.pi, np.float32(0.1), np.int64(2), "2^-3"),
+        *("3+4j", "0.5+pi/2 j", "-j", "1e-3-2e-1i", "(1+2j)", "2+0j", 1j, mp.mpc(1, 2), np.complex64(0.1j)),
     ],
     ids=repr,
 )
@@ -143,13 +143,13 @@ def test_arguments_mean_what_they_mean_to_the_evaluator(z):
 
 @pytest.mark.parametrize(
     "bad",
-    [1j, mp.mpc(1, 2), "3+4j", "ten", "", "1/0", "1e99999999", "1 2", None, True, [1], mp.nan, float("inf")],
+    ["1j+2j", "3+4", "nanj", "ten", "", "1/0", "1e99999999", "1 2", None, True, [1], mp.nan, float("inf")],
     ids=repr,
 )
-def test_what_is_no_real_number_is_refused(bad):
-    with pytest.raises(ValueError, match=r"^q = .* real number"):
+def test_what_is_no_number_is_refused(bad):
+    with pytest.raises(ValueError, match=r"^q = .* must be a number"):
         plain.mathieu_a(1, bad)
-    with pytest.raises(ValueError, match=r"^z = .* real number"):
+    with pytest.raises(ValueError, match=r"^z = .* must be a number"):
         plain.mathieu_mc(1, 1, 1, bad)
 
 
@@ -159,10 +159,15 @@ def test_what_is_no_real_number_is_refused(bad):
         ("b", (0, 1), "order n = 0"),
         ("a", (1.5, 1), "order n = 1.5"),
         ("a", (10_001, 1), "10,000"),
-        ("a", (1, "1e9"), "1e8"),
-        ("ce", (1, 1, 1, 2), "derivative = 2"),
-        ("mc", (3, 1, 1, 1), "kind = 3"),
-        ("ms", (1, 1, -2, 1), "greater than 0"),
+        ("a", (1, "1e9"), "100,000,000"),
+        ("ce", (1, 1, 1, -1), "derivative = -1"),
+        ("mc", (5, 1, 1, 1), "kind = 5"),
+        ("ms", (1, 1, 0, 1), "q = 0"),
+        ("band", (1, "1j", 0), "real number"),
+        ("zero", ("ce", 0, 1, 5), "no zeros"),
+        ("zero", ("ce", 1, 1), "either q"),
+        ("zero", ("mc2", 1, 1, None, 1), "mc1 or ms1"),
+        ("zero", ("mc1", 1, 1, -1), "greater than 0"),
         ("coefficients", ("me", 1, 1), "'ce' or 'se'"),
     ],
 )
