@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from refimpl.cli.common import digits_option, refuse_unknown_options
-from refimpl.cli.plain_engine import evaluate_plainly
+from refimpl.gold.computing.plain_engine import evaluate_plainly
 from refimpl.mathieu.catalog import Function, by_evaluator, lookup
 from refimpl.mathieu.zeros import mathieu_zero
 from refimpl.numerics.errors import InputError, quoted
@@ -44,7 +44,7 @@ class _Command(click.Command):
     type=click.Choice(["tuned", "mpmath"], case_sensitive=False),
     default="tuned",
     show_default=True,
-    help="mpmath is refimpl.plain: a, b, ce, se and radial kinds 1 and 2 at real arguments.",
+    help="mpmath is refimpl.plain: a slow second opinion on any function, by other methods.",
 )
 @click.option("--q", "at_q", metavar="Q", help="For zero: the k-th in z at this q.")
 @click.option("--z", "at_z", metavar="Z", help="For zero: the k-th in q at this z.")

@@ -210,7 +210,14 @@ def search_command(
 
 @command.command("verify")
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option("--sample", type=click.IntRange(min=1), metavar="N", help="Prove only N rows of each table.")
+@click.option(
+    "--engine",
+    type=click.Choice(["tuned", "mpmath"], case_sensitive=False),
+    default="tuned",
+    show_default=True,
+    help="mpmath is refimpl.plain: a slow second opinion, by other methods and without python-flint.",
+)
+@click.option("--sample", type=click.IntRange(min=1), metavar="N", help="Compute only N rows of each table.")
 @click.option("--seed", default=0, show_default=True, help="Choose another sample.")
 @_jobs_option
 @_scheduler_option
@@ -218,6 +225,7 @@ def search_command(
 def verify_command(
     context: click.Context,
     paths: tuple[Path, ...],
+    engine: str,
     sample: int | None,
     seed: int,
     jobs: int | None,
@@ -226,16 +234,20 @@ def verify_command(
     """Prove tables again, and name each bad row.
 
     A PATH is a CSV table, or a folder that is searched at every depth. A table that its folder's manifest
-    lists is also held against its checksum and its spec. Exit status 1 means that something is wrong.
+    lists is also compared with its checksum and its spec. Exit status 1 means that something is wrong.
+
+    With --engine mpmath, a row that plain mpmath cannot compute is named and counted as not checked. It does
+    not change the exit status.
     """
-    from refimpl.gold.verify import Verdict, verify
+    from refimpl.gold.completeness import Fault
+    from refimpl.gold.verify import verify
 
     failed = False
     with progress_bar("verifying", "row") as progress:
         for finding in verify(
-            paths, sample=sample, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress
+            paths, engine=engine, sample=sample, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress
         ):
-            failed |= not isinstance(finding, Verdict)
+            failed |= isinstance(finding, Fault)
             click.echo(str(finding))
     context.exit(int(failed))
 

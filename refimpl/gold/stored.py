@@ -60,7 +60,7 @@ class StoredRow:
             if not low <= float(double) <= high:
                 yield f"double{part} is {quoted(double)}, which does not go with the value {quoted(text)}"
 
-    def errors(self, outcome: Outcome) -> Iterator[str]:
+    def errors(self, outcome: Outcome, verb: str = "must be") -> Iterator[str]:
         """Ways in which the row differs from what has just been established."""
         if isinstance(outcome, RefimplError):
             yield f"it cannot be proved: {outcome}"
@@ -68,9 +68,9 @@ class StoredRow:
         for (column, text), proved in zip(self.results.items(), outcome, strict=True):
             if column.startswith("double"):
                 if repr(float(text)) != proved:
-                    yield f"{column} is {quoted(text)}, but must be {proved}"
+                    yield f"{column} is {quoted(text)}, but {verb} {proved}"
             elif column != "status" and decimal.Decimal(text) != decimal.Decimal(proved):
-                yield f"{column} is {text}, but must be {proved}"
+                yield f"{column} is {text}, but {verb} {proved}"
 
 
 def layout_of(path: Path) -> Layout:

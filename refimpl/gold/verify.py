@@ -1,4 +1,4 @@
-"""Verifying tables: against their manifest and spec, and by proving their rows again."""
+"""Verifying tables: against their manifest and spec, and by computing their rows again."""
 
 from __future__ import annotations
 
@@ -6,14 +6,29 @@ import random
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
 from refimpl.gold.completeness import Fault, differences_from_spec
+from refimpl.gold.computing.plain_engine import plain_outcomes
+from refimpl.gold.computing.values import Outcome, outcomes
 from refimpl.gold.computing.workers import Workers, start_workers
 from refimpl.gold.format import Case, Layout
 from refimpl.gold.manifest import MANIFEST, Entry, checksum, read_manifest
 from refimpl.gold.stored import StoredRow, count_rows, layout_of, stored_rows
 from refimpl.numerics.errors import InputError, RefimplError, counted
+
+
+class Unchecked(NamedTuple):
+    """A row on which plain mpmath has no opinion. It neither passes nor fails."""
+
+    path: Path
+    reason: str
+    row: StoredRow
+
+    def __str__(self) -> str:
+        return str(Fault(self.path, f"not checked: {self.reason}", self.row))
 
 
 @dataclass
@@ -29,7 +44,9 @@ class Verdict:
     unreadable: str = ""
     rows: int = 0
     recomputed: int = 0
+    unchecked: int = 0
     faults: int = 0
+    engine: str = "tuned"
 
     @property
     def is_skipped(self) -> bool:
@@ -39,34 +56,42 @@ class Verdict:
         if self.is_skipped:
             return f"{self.path}: skipped, as it is in no manifest and is no gold table"
         result = f"FAILED, {counted(self.faults, 'fault')}" if self.faults else "ok"
+        if self.unchecked and not (self.faults or self.recomputed):
+            result = "NOT CHECKED"
+        rows = f"{self.recomputed:,} of {self.rows:,} rows computed again"
+        if self.engine == "mpmath":
+            rows += " in plain mpmath" + (f", and {self.unchecked:,} not checked" if self.unchecked else "")
         alone = "; with no manifest, missing rows would go unseen" if self.is_named and not self.entry else ""
-        return f"{self.path}: {result}; {self.recomputed:,} of {self.rows:,} rows computed again{alone}"
+        return f"{self.path}: {result}; {rows}{alone}"
 
 
 def verify(
     paths: Iterable[Path],
     *,
+    engine: str = "tuned",
     sample: int | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Iterator[Fault | Verdict]:
+) -> Iterator[Fault | Unchecked | Verdict]:
     """For each table at or below these paths, its faults and then its verdict.
 
-    With `sample`, only so many rows of each table are proved again. Every other check still covers all rows.
+    With `sample`, only so many rows of each table are computed again. Every other check still covers all
+    rows. The engine "mpmath" computes them with `refimpl.plain` instead of proving them.
     """
     verdicts = list({found.path: found for path in paths for found in _find(path)}.values())
     total = sum(min(sample or verdict.rows, verdict.rows) for verdict in verdicts)
     with start_workers(total, jobs, scheduler) as workers:
 
         def advance() -> None:
-            progress(sum(verdict.recomputed for verdict in verdicts), total)
+            progress(sum(verdict.recomputed + verdict.unchecked for verdict in verdicts), total)
 
         for verdict in verdicts:
-            for fault in _faults(verdict, _chosen(verdict, sample, seed), workers, advance):
-                verdict.faults += 1
-                yield fault
+            verdict.engine = engine
+            for finding in _findings(verdict, _chosen(verdict, sample, seed), workers, advance):
+                verdict.faults += isinstance(finding, Fault)
+                yield finding
             yield verdict
 
 
@@ -117,9 +142,9 @@ def _chosen(verdict: Verdict, sample: int | None, seed: int) -> range | set[int]
     return set(random.Random(f"{seed} {verdict.path.name}").sample(everything, sample))
 
 
-def _faults(
+def _findings(
     verdict: Verdict, chosen: range | set[int], workers: Workers, advance: Callable[[], None]
-) -> Iterator[Fault]:
+) -> Iterator[Fault | Unchecked]:
     path, layout = verdict.path, verdict.layout
     if verdict.entry is not None:
         yield from _against_manifest(verdict, verdict.entry)
@@ -142,13 +167,42 @@ def _faults(
                 handed_out.append(row)
                 yield row.case
 
-    for answers in workers.answer(cases(), len(chosen)):
+    is_plain = verdict.engine == "mpmath"
+    for answers in workers.answer(cases(), len(chosen), plain_outcomes if is_plain else outcomes):
         for _, outcome in answers:
             row = handed_out.popleft()
-            if errors := "; ".join(row.errors(outcome)):
-                yield Fault(path, errors, row)
-        verdict.recomputed += len(answers)
+            finding = (_against_plain if is_plain else _against_proof)(path, row, outcome)
+            verdict.unchecked += isinstance(finding, Unchecked)
+            verdict.recomputed += not isinstance(finding, Unchecked)
+            if finding:
+                yield finding
         advance()
+
+
+def _against_proof(path: Path, row: StoredRow, outcome: Outcome) -> Fault | None:
+    errors = "; ".join(row.errors(outcome))
+    return Fault(path, errors, row) if errors else None
+
+
+def _against_plain(path: Path, row: StoredRow, outcome: Outcome) -> Fault | Unchecked | None:
+    if isinstance(outcome, InputError):
+        return Fault(path, f"it has no value: {outcome}", row)
+    if isinstance(outcome, RefimplError):
+        return Unchecked(path, str(outcome), row)
+    errors = "; ".join(row.errors(outcome, "plain mpmath gives"))
+    if errors and _differs_in_a_negligible_part(row, outcome):
+        return Unchecked(path, "plain mpmath cannot tell the smaller part of the value from 0", row)
+    return Fault(path, errors, row) if errors else None
+
+
+def _differs_in_a_negligible_part(row: StoredRow, outcome: tuple[str, ...]) -> bool:
+    """Whether one part agrees, and the other lies below its last digit and is 0 to plain mpmath."""
+    if row.case.layout is not Layout.COMPLEX:
+        return False
+    stored = [Decimal(row.results[column]) for column in ("value_re", "value_im")]
+    small, large = sorted(stored, key=Decimal.copy_abs)
+    is_negligible = bool(small) and small.adjusted() < large.adjusted() - row.case.digits
+    return is_negligible and list(map(Decimal, outcome[:2])) == [x if x == large else 0 for x in stored]
 
 
 def _against_manifest(verdict: Verdict, entry: Entry) -> Iterator[Fault]:

@@ -21,6 +21,9 @@ from refimpl.cli import eval as eval_command
         ("a 3 -25 --digits 30 --engine mpmath", "-3.52094152662136943775718672149"),
         ("mc2 40 2 0.125 --digits 1 --engine mpmath", "-5e+49"),
         ("se 2 5 90deg --engine mpmath", "0"),
+        ("a 2 3+4j --digits 8 --engine mpmath", "7.1362666+4.1643633j"),
+        ("zero mc1 0 2 --z 0.7 --engine mpmath", "11.1141697212841"),
+        ("ce_coefficient 0 5 200 --engine mpmath", "1.26507224039461e-307"),
     ],
 )
 def test_eval_prints_the_bare_value(run, arguments, printed):
@@ -52,9 +55,9 @@ def test_ten_thousand_digits_print_and_parse(run):
         "eval zero mc1 2 1 --q 5 --z 1",
         "eval a 1 1 --q 5",
         "eval a 1 1 --engine mpmath --prove",
-        "eval a 1 1j --engine mpmath",
-        "eval lambda 0.5 1 --engine mpmath",
-        "eval ce 1 1 1 --derivative 2 --engine mpmath",
+        "eval band 1 1j 0 --engine mpmath",
+        "eval zero ce 0 1 --q 5 --engine mpmath",
+        "eval lambda 1+0.1j 5 --engine mpmath",
     ],
 )
 def test_bad_input_gets_one_line(run, arguments):

@@ -5,14 +5,14 @@ from __future__ import annotations
 import logging
 import pickle
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from refimpl.gold.computing.digest import DIGEST
-from refimpl.gold.computing.values import Outcome, outcomes
+from refimpl.gold.computing.values import Outcome
 from refimpl.gold.format import Case
 from refimpl.numerics.errors import InputError, RefimplError, quoted
 
@@ -24,6 +24,9 @@ _WORKER_TIMEOUT = 10  # seconds to wait for one when there is none
 _POLL = 0.5  # seconds between two checks for workers, while a result is awaited
 _SAME_CODE = "install this very version of refimpl on every worker, and restart the workers"
 
+Compute = Callable[[list[Case]], list[Outcome]]
+"""What a worker does with a chunk. It is sent by name, so it must be a function of a module."""
+
 
 class Cluster:
     """A connection to a scheduler, which turns each way in which a cluster fails into a `RefimplError`."""
@@ -32,9 +35,10 @@ class Cluster:
         self._client, self._where = client, where
         self.threads = self._thread_count()
 
-    def submit(self, chunk: list[Case]) -> Batch:
+    def submit(self, compute: Compute, chunk: list[Case]) -> Batch:
         with self._clear_errors():
-            return Batch(self, self._client.submit(pickle.loads, pickle.dumps(_Task(chunk)), pure=False))
+            task = pickle.dumps(_Task(compute, chunk))
+            return Batch(self, self._client.submit(pickle.loads, task, pure=False))
 
     def collect(self, future: Future) -> list[Outcome]:
         """Each batch carries its worker's digest, so a worker that joins late is checked like the others."""
@@ -134,17 +138,18 @@ class _Task:
     where it would die of a function that it cannot import, and the scheduler needs no refimpl at all.
     """
 
+    compute: Compute
     chunk: list[Case]
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _outcomes_with_digest, (self.chunk,)
+        return _outcomes_with_digest, (self.compute, self.chunk)
 
 
-def _outcomes_with_digest(chunk: list[Case]) -> tuple[str, str, list[Outcome]]:
+def _outcomes_with_digest(compute: Compute, chunk: list[Case]) -> tuple[str, str, list[Outcome]]:
     """This runs on a worker, so `DIGEST` is that of the worker's code."""
     from distributed import get_worker
 
-    return DIGEST, get_worker().address, outcomes(chunk)
+    return DIGEST, get_worker().address, compute(chunk)
 
 
 @contextmanager

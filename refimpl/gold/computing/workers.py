@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Protocol
 
-from refimpl.gold.computing.cluster import connect
+from refimpl.gold.computing.cluster import Compute, connect
 from refimpl.gold.computing.values import Outcome, outcomes
 from refimpl.gold.format import Case
 from refimpl.numerics.errors import RefimplError
@@ -37,17 +37,19 @@ class Pending(Protocol):
 class Workers:
     """`count` workers to which `submit` hands chunks; without it, this process."""
 
-    def __init__(self, submit: Callable[[list[Case]], Pending] | None = None, count: int = 1) -> None:
+    def __init__(
+        self, submit: Callable[[Compute, list[Case]], Pending] | None = None, count: int = 1
+    ) -> None:
         self._submit, self._count = submit, count
 
-    def answer(self, cases: Iterable[Case], total: int) -> Iterator[Answers]:
+    def answer(self, cases: Iterable[Case], total: int, compute: Compute = outcomes) -> Iterator[Answers]:
         """The outcomes of about `total` cases, in order and chunk by chunk. Few chunks are held at a time."""
         pending: deque[tuple[list[Case], Pending]] = deque()
         for chunk in chunks(cases, total, self._count):
             if self._submit is None:
-                yield list(zip(chunk, outcomes(chunk), strict=True))
+                yield list(zip(chunk, compute(chunk), strict=True))
                 continue
-            pending.append((chunk, self._submit(chunk)))
+            pending.append((chunk, self._submit(compute, chunk)))
             while pending and (len(pending) >= _AHEAD * self._count or pending[0][1].done()):
                 yield _collect(*pending.popleft())
         while pending:
@@ -113,7 +115,7 @@ def _pool(count: int) -> Iterator[Workers]:
     )
     try:
         executor.submit(int)  # forks now, while that is known to be safe
-        yield Workers(lambda chunk: executor.submit(outcomes, chunk), count)
+        yield Workers(executor.submit, count)
     except BrokenExecutor:
         raise RefimplError(
             "a worker process died, perhaps for lack of memory; run the command again, with fewer --jobs"
