@@ -2,7 +2,7 @@
 
 from .precision import NoiseError, Number, cached, mp
 
-_FACTORS = {1: (1, 0), 2: (0, 1), 3: (1, 1j), 4: (1, -1j)}  # of J and Y in each kind
+_FACTORS: dict[int, tuple[complex, complex]] = {1: (1, 0), 2: (0, 1), 3: (1, 1j), 4: (1, -1j)}  # of J and Y
 
 
 def bessel(kind: int, h: Number, x: Number, top: int) -> dict[int, Number]:

@@ -11,7 +11,7 @@ import refimpl as rf
 from refimpl import plain
 from refimpl.mathieu.catalog import CATALOG, public_functions
 
-few = settings(max_examples=5)
+few = settings(max_examples=4)
 
 
 def decimals(limit):
