@@ -24,7 +24,8 @@ from soak_doubles_cases import FUNCTIONS, KINDS, SHAPES, SIZE, Batch, draw
 import refimpl as rf
 from refimpl.cli.common import progress_bar
 from refimpl.kernel import as_many_as_possible
-from refimpl.proof.rounding import nearest_double, proved_parts
+from refimpl.numerics.rounding import nearest_double
+from refimpl.numerics.text import rounded_parts
 
 
 @dataclass
@@ -47,13 +48,19 @@ def decided_by_kernel(batch: Batch) -> int:
     return 0 if values is None else int(np.count_nonzero(~np.isnan(values)))
 
 
+def proved_doubles(entry: tuple[object, ...]) -> list[float]:
+    """The nearest double to the value, or to each of its parts, from a ball that the kernel has no part in."""
+    (parts,) = rounded_parts(lambda: [rf.enclose(*entry)], nearest_double, sys.float_info.mant_dig, True)
+    return parts
+
+
 def run_batch(seed: int, number: int) -> Outcome:
     outcome, start = Outcome(), time.process_time()
     try:
         kind, shape, batch = draw(np.random.default_rng([seed, number]))
         outcome.labels, outcome.by_kernel = (kind, shape, batch.function), decided_by_kernel(batch)
         for double, entry in zip(batch.computed(rf.fp).ravel().tolist(), batch.entries(), strict=True):
-            parts = proved_parts(partial(rf.enclose, *entry), nearest_double, sys.float_info.mant_dig, True)
+            parts = proved_doubles(entry)
             proved = complex(*parts)
             outcome.values += 1
             outcome.extreme += math.isinf(parts[0]) or 0 < abs(parts[0]) < sys.float_info.min

@@ -13,13 +13,14 @@ from mpmath import mp
 from scipy.optimize import brentq
 
 import refimpl as rf
-from refimpl.proof.rounding import nearest_double, proved_parts
+from refimpl.numerics.rounding import nearest_double
+from refimpl.numerics.text import rounded_parts
 
 TABLES = Path(__file__).parent.parent / "tables"
 
 
 def proved(*arguments):
-    return proved_parts(lambda: rf.enclose(*arguments), nearest_double, 53)[0]
+    return rounded_parts(lambda: [rf.enclose(*arguments)], nearest_double, 53)[0][0]
 
 
 def same_bits(x, y):

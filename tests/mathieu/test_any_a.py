@@ -2,15 +2,11 @@
 
 from fractions import Fraction
 
-import gmpy2
 import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.estimating.ode import taylor
-from refimpl.mathieu.estimating.ode.fundamental import solution
-from refimpl.numerics import parse
-from refimpl.numerics.working import magnitude, working
+from refimpl.mathieu.ode.taylor import Equation
 from tests.mathieu.compare import close
 
 
@@ -121,15 +117,13 @@ def test_high_derivatives_agree_with_a_fourier_series(z):
 
 
 def test_values_of_z_share_their_steps(monkeypatch):
-    expanded = []
-    monkeypatch.setattr(
-        taylor, "_series", lambda *data, real=taylor._series: expanded.append(1) or real(*data)
-    )
+    expanded, series = [], Equation.series
+    monkeypatch.setattr(Equation, "series", lambda *data: expanded.append(1) or series(*data))
     with mp.workdps(60):
         a, points = rf.mathieu_a(2, 3), [i / 20 for i in range(-200, 200)]
         expected = [rf.mathieu_ce(2, 3, z) / rf.mathieu_ce(2, 3, 0) for z in points]
     assert rf.mathieu_even(a, 3, points).tolist() == [+value for value in expected]
-    assert len(expanded) < len(points) / 2
+    assert 0 < len(expanded) < len(points) / 2
 
 
 def test_without_q_the_solutions_are_elementary():
@@ -139,28 +133,6 @@ def test_without_q_the_solutions_are_elementary():
     assert close(rf.mathieu_even(2j, 0, 3), mp.cos(3 + 3j), 15)
     assert close(rf.mathieu_odd("-3-4j", 0, "1+2j"), mp.sin(5) / mp.mpc(1, -2), 15)
     assert rf.mathieu_even("2j", 0, "pi/4-pi/4j") == 0  # cos(π/2)
-
-
-@pytest.mark.parametrize("bits", [40, 90])
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        (900, 30, 5),
-        (-50, 3, "0.01"),
-        ("3+j", "40j", "7+j"),
-        (0, "1e-9", "2.1"),
-        (2, 3, "-1e-30"),
-        (5, "2j", "-0.75"),
-    ],
-)
-def test_the_error_bound_holds(arguments, bits):
-    a, q, z = (parse.number(x, "x") for x in arguments)
-    for is_odd, derivative in ((False, 0), (False, 1), (True, 0), (True, 1), (True, 12)):
-        with working(bits):
-            rough = solution(is_odd, a, q, z, derivative)
-        with working(300):
-            error = magnitude(gmpy2.mpc(rough.value) - solution(is_odd, a, q, z, derivative).value)
-        assert error <= rough.error < magnitude(rough.value)
 
 
 @pytest.mark.parametrize("nu", ["0.001", "0.5", "1.25", "1.75", "2.999", "7.3", "40.5"])

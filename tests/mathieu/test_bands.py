@@ -9,11 +9,7 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.bands import _deep_width
 from refimpl.mathieu.catalog import evaluate
-from refimpl.numerics import parse
-from refimpl.numerics.working import magnitude, working
-from refimpl.numerics.rounding import to_float
 from tests.mathieu.compare import close
 
 
@@ -72,13 +68,6 @@ def test_a_deep_width_is_the_difference_too(m):
     with mp.workprec(6000):
         width = rf.mathieu_b(m + 1, 10**6) - rf.mathieu_a(m, 10**6)
     assert rf.mathieu_width(m, 10**6) == +width
-
-
-@pytest.mark.parametrize(("m", "q"), [(0, "0.5"), (0, 4), (3, 40), (8, 150)])
-def test_the_bound_on_a_deep_width_holds_in_a_shallow_well(m, q):
-    with working(100):
-        rough = _deep_width(m, parse.real(q, "q"))
-        assert magnitude(rough.value - to_float(rf.mathieu_b(m + 1, q) - rf.mathieu_a(m, q))) <= rough.error
 
 
 def test_limits_of_small_and_large_q():

@@ -7,7 +7,7 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.estimating.modes import continuation
+from refimpl.mathieu.ray import continuation
 from tests.mathieu.compare import close
 
 QUOTED = """

@@ -1,14 +1,9 @@
 """Floquet's solution and its coefficients, from a and q."""
 
-import gmpy2
 import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.estimating.ode.floquet_solution import floquet_solution
-from refimpl.mathieu.estimating.series.coefficients import floquet_coefficients
-from refimpl.numerics import parse
-from refimpl.numerics.working import magnitude, working
 from tests.mathieu.compare import close
 
 STABLE = [("0.1", "0.5"), (3, -1), (407, 30), (2, 0), (4, 0), (0, 0), (4 + 1e-9, "1e-20"), ("0.7", "1j")]
@@ -93,15 +88,3 @@ def test_types_and_exact_zeros():
     ]
     assert [type(rf.mathieu_floquet_coefficients(a, 1)[0]) for a in (3, 1)] == [mp.mpf, mp.mpc]
     assert rf.mathieu_floquet(3, 3, "pi/6", 2) == rf.mathieu_floquet(0, 0, 5, 1) == 0
-
-
-@pytest.mark.parametrize("bits", [50, 90])
-@pytest.mark.parametrize("arguments", [(407, 30, 50), (1, 1, "2.5"), (0, 40, -4), ("3+2j", "1-4j", "1+j")])
-def test_the_error_bounds_hold(arguments, bits):
-    a, q, z = (parse.number(x, "x") for x in arguments)
-    with working(bits):
-        rough = {"w": floquet_solution(a, q, z, 0), **floquet_coefficients(a, q)}
-    with working(400):
-        fine = {"w": floquet_solution(a, q, z, 0), **floquet_coefficients(a, q)}
-        assert all(magnitude(gmpy2.mpc(x.value) - fine[key].value) <= x.error for key, x in rough.items())
-    assert rough["w"].accuracy > 1

@@ -12,7 +12,6 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
-from refimpl.mathieu.estimating.modes.solve import least_gap
 
 ROWS = list(csv.reader(Path(__file__).with_name("known_values.csv").read_text().splitlines()))[1:]
 
@@ -42,11 +41,10 @@ def dense_eigenvalues(is_sine, order, q, rows):
 
 
 @given(st.booleans(), st.integers(1, 400), st.floats(-9, 5), st.sampled_from([1, -1]))
-def test_order_is_the_rank_and_the_gap_is_as_assumed(is_sine, n, exponent, sign):
+def test_order_is_the_rank(is_sine, n, exponent, sign):
     q = sign * 10**exponent
     values, rank = dense_eigenvalues(is_sine, n, q, rows=n // 2 + 40 + int(abs(q) ** 0.5))
     assert abs((rf.mathieu_b if is_sine else rf.mathieu_a)(n, q) - values[rank]) < 1e-7
-    assert np.diff(values)[max(rank - 1, 0) : rank + 1].min() > least_gap(n, q)
 
 
 @pytest.mark.parametrize("q", [0.5, 1, 2, 3, 4, 8, 21, 276.25, 1200, 10**4])

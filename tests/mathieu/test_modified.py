@@ -4,12 +4,10 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
+from refimpl.mathieu import functions, modified
 from refimpl.mathieu.catalog import evaluate
-from refimpl.mathieu.estimating.modes.solve import solve
-from refimpl.mathieu.estimating.series import radial
-from refimpl.mathieu.estimating.series.product_series import product_series
-from refimpl.numerics import parse
-from refimpl.numerics.working import magnitude, working, working_bits
+from refimpl.mathieu.solve import solve
+from refimpl.numerics.working import working_bits
 from tests.mathieu.compare import close
 
 AROUND = [2, "2+1e-30j", "2-1e-30j", "1+2j", "3j", "-3j", "-2+1j", "-2-1j", "-2+1e-30j", "-2-1e-30j", -2]
@@ -58,25 +56,11 @@ def test_exact_zeros_and_q_0():
         evaluate("ke", 0, 0, 1)
 
 
-@pytest.mark.parametrize("short", [False, True])
-@pytest.mark.parametrize(("is_sine", "n", "z", "derivative"), [(0, 0, 0, 0), (1, 1, 0, 1), (0, 5, 0.75, 1)])
-def test_the_wronskian_gives_what_the_series_does(is_sine, n, z, derivative, short, monkeypatch):
-    """A short way leaves a wide bracket, which the error must cover."""
-    q, z = parse.number(-400, "q"), parse.number(z, "z")
-    if short:
-        monkeypatch.setattr(radial, "working_bits", lambda: 16)
-    with working(300):
-        expected = product_series(solve(is_sine, n, q), 3, z, derivative)
-    with working(150):
-        found = radial._decaying(solve(is_sine, n, q), z, derivative)
-        assert found.accuracy > (10 if short else 80)
-        assert magnitude(found.value - expected.value) <= found.error
-
-
 @pytest.fixture
 def solved_at(monkeypatch):
     bits = []
-    monkeypatch.setattr(radial, "solve", lambda *mode: bits.append(working_bits()) or solve(*mode))
+    for module in (functions, modified):
+        monkeypatch.setattr(module, "solve", lambda *mode: bits.append(working_bits()) or solve(*mode))
     return bits
 
 
@@ -102,7 +86,7 @@ def test_a_series_within_the_limits_is_not_refused_in_advance(monkeypatch):
     def reached(*_):
         raise StopIteration
 
-    monkeypatch.setattr(radial, "solve", reached)
+    monkeypatch.setattr(modified, "solve", reached)
     with pytest.raises(StopIteration):
         rf.mathieu_ke(0, "5.9e7+6e6j", 0)
 

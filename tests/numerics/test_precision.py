@@ -1,64 +1,38 @@
-import operator
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Context, Decimal
-from fractions import Fraction
 
 import gmpy2
 import pytest
+from flint import acb, arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
 
 import refimpl as rf
 from refimpl.numerics import cache
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.working import magnitude, working, working_bits
 from refimpl.numerics.precision import first_answer, refine
 from refimpl.numerics.target import user_precision
 from refimpl.numerics.text import decimal, format_float
-
-OPERATIONS = [
-    operator.add,
-    operator.sub,
-    operator.mul,
-    operator.truediv,
-    lambda x, y: abs(x).sqrt(),
-    lambda x, y: abs(x).log(),
-    lambda x, y: x.exp(),
-    lambda x, y: (x + y * 1j).cos_sin()[0],
-    lambda x, y: x.cos_sin()[1],
-]
-values = st.floats(0.001, 8) | st.floats(-8, -0.001)
-
-
-@pytest.mark.parametrize("operation", OPERATIONS)
-@given(values, values, st.integers(-40, 0), st.floats(-1, 1), st.floats(-1, 1))
-def test_estimates_cover_every_value_within_their_errors(operation, x, y, error, dx, dy):
-    with working(30):
-        rough = operation(Estimate(gmpy2.mpfr(x, 53), error), Estimate(gmpy2.mpfr(y, 53), error))
-    with working(300):
-        fine = operation(Estimate.of(x) + dx * 2.0**error, Estimate.of(y) + dy * 2.0**error)
-        assert magnitude(rough.value - fine.value) <= rough.error + 1e-9
+from refimpl.numerics.working import working_bits
 
 
 def test_cancellation_raises_the_precision():
-    tiny = Fraction(1, 2**3000)
-    assert refine(lambda: Estimate.of(gmpy2.mpq(tiny)).exp() - 1, "test") == mp.ldexp(1, -3000)
+    assert refine(lambda: arb((1, -3000)).exp() - 1, "test") == mp.ldexp(1, -3000)
 
 
 def test_a_value_beside_a_rounding_boundary_goes_to_the_right_side():
-    midpoint = 1 + gmpy2.mpq(1, 2**53)
-    assert refine(lambda: Estimate.of(midpoint + gmpy2.mpq(1, 3**60)), "test") == 1 + mp.eps
-    assert refine(lambda: Estimate.of(midpoint - gmpy2.mpq(1, 3**60)), "test") == 1
+    midpoint = 1 + fmpq(1, 2**53)
+    assert refine(lambda: arb(midpoint + fmpq(1, 3**60)), "test") == 1 + mp.eps
+    assert refine(lambda: arb(midpoint - fmpq(1, 3**60)), "test") == 1
 
 
 def test_a_hidden_zero_is_an_error_and_not_noise():
     with pytest.raises(rf.PrecisionError, match="thirds could not be resolved with 524,288 working bits"):
-        refine(lambda: Estimate.of(1) / 3 * 3 - 1, "thirds")
+        refine(lambda: arb(1) / 3 * 3 - 1, "thirds")
 
 
 def test_noise_in_one_part_of_a_complex_value_is_zero():
-    assert refine(lambda: (Estimate.pi() * 1j).exp(), "test") == -1
+    assert refine(lambda: acb(0, arb.pi()).exp(), "test") == -1
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False), st.integers(1, 40))
@@ -68,8 +42,8 @@ def test_text_is_correctly_rounded(x, digits):
 
 @pytest.mark.parametrize(("nudge", "text"), [(1, "1.3"), (-1, "1.2")])
 def test_decimal_text_is_not_rounded_twice(nudge, text):
-    ratio = gmpy2.mpq(5, 4) + gmpy2.mpq(nudge, 10**30)
-    assert decimal(lambda: refine(lambda: Estimate.of(ratio), "test"), 2) == text
+    ratio = fmpq(5, 4) + fmpq(nudge, 10**30)
+    assert decimal(lambda: refine(lambda: arb(ratio), "test"), 2) == text
 
 
 def test_lent_precision_does_not_reach_other_threads():
@@ -101,9 +75,11 @@ def test_a_target_gets_the_precision_that_it_sets():
 
 
 def test_a_limit_that_ends_the_search_for_a_zero_says_so():
-    with pytest.raises(rf.LimitError, match=r"as happens at a zero; with more, a proof .* would take"):
+    with pytest.raises(
+        rf.LimitError, match=r"as happens at a zero; with more, solving the differential .* would take"
+    ):
         rf.enclose("even", "-0.64", "0.08", 0, derivative=4)  # (2q − a)² − 8q = 0
-    with pytest.raises(rf.LimitError, match=r"^a proof by Taylor steps would take"):
+    with pytest.raises(rf.LimitError, match=r"^solving the differential .* would take"):
         rf.enclose("even", 1, 1, "1+100j")
 
 

@@ -2,35 +2,41 @@
 
 import gmpy2
 import pytest
+from flint import arb, fmpq
 
 from refimpl.numerics.algorithms.roots import bracketed_root
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.working import magnitude, working
+from refimpl.numerics.balls import from_float
+from refimpl.numerics.working import precision
 
-THIRD = gmpy2.mpq(1, 3)
+THIRD = fmpq(1, 3)
 
 
-def found(function, bits=100):
-    with working(bits):
-        return bracketed_root(function, gmpy2.mpfr(0), gmpy2.mpfr(1))
+def found(function):
+    with precision(100):
+        return bracketed_root(lambda x: function(from_float(x)), gmpy2.mpfr(0), gmpy2.mpfr(1))
 
 
 @pytest.mark.parametrize(
     "weight",
-    [lambda x: 1, lambda x: gmpy2.exp(5000 * x), lambda x: gmpy2.exp(-5000 * x), lambda x: (x - THIRD) ** 8],
+    [lambda x: 1, lambda x: (5000 * x).exp(), lambda x: (-5000 * x).exp(), lambda x: (x - THIRD) ** 8],
 )
 def test_a_function_that_is_steep_or_flat_does_not_mislead_it(weight):
-    root = found(lambda x: Estimate.of(gmpy2.mpq(x) - THIRD) * weight(x))
-    assert magnitude(gmpy2.mpfr(gmpy2.mpq(root.value) - THIRD)) <= root.error < -90
+    root = found(lambda x: (x - THIRD) * weight(x))
+    with precision(200):
+        assert root.contains(arb(THIRD))
+    assert root.rad() < 2**-90
 
 
 @pytest.mark.parametrize("bias", [-1, 1])
-def test_the_error_covers_every_root_that_the_noise_allows(bias):
-    root = found(lambda x: Estimate(x - THIRD + bias * 2**-41, -40))
-    assert magnitude(root.value - THIRD) <= root.error < -34
+def test_the_ball_holds_every_root_that_the_noise_allows(bias):
+    root = found(lambda x: x - THIRD + arb(bias * 2**-41, 2**-40))
+    assert root.contains(THIRD - arb(bias * 2**-41, 2**-40))
+    assert root.rad() < 2**-34
 
 
 def test_a_root_near_0_keeps_its_digits():
-    tiny = gmpy2.exp2(-3000)
-    root = found(lambda x: Estimate(x) * (x + 1) - tiny)
-    assert magnitude(root.value - tiny) <= root.error < -3090
+    tiny = arb((1, -3000))
+    root = found(lambda x: x * (x + 1) - tiny)
+    with precision(4000):
+        assert root.contains(2 * tiny / (1 + (1 + 4 * tiny).sqrt()))
+    assert root.rel_accuracy_bits() > 90

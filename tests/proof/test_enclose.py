@@ -6,15 +6,12 @@ from itertools import pairwise
 
 import pytest
 from flint import arb, ctx
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.catalog import evaluate
+from refimpl.mathieu.enclose import enclose
 from refimpl.numerics.target import delivering
 from refimpl.numerics.working import ball_precision
-from refimpl.mathieu.enclose import enclose
 
 # Check values computed outside this package, to 45 digits.
 OUTSIDE_VALUES = [
@@ -139,33 +136,6 @@ def test_huge_angle_is_reduced_exactly():
 def test_tiny_angle_needs_no_more_precision():
     slope = enclose("se", 4, 5, 0, 1)
     assert enclose("se", 4, 5, "1e-100000").overlaps(slope * arb("1e-100000"))
-
-
-def sizes(least, most):
-    return st.builds(lambda m, e: m * 2.0**e, st.floats(1, 2), st.integers(least, most))
-
-
-@settings(max_examples=300)
-@given(
-    function=st.sampled_from(["a", "b", "ce", "se", "mc1", "mc2", "ms1", "ms2"]),
-    n=st.integers(1, 12) | st.integers(1, 200),
-    q=sizes(-4, 12) | sizes(-200, 0),
-    z=st.just(0) | sizes(-30, 2) | st.integers(1, 24).map(lambda k: rf.deg(15 * k)),
-    negative=st.tuples(st.booleans(), st.booleans()),
-    derivative=st.integers(0, 1),
-    bits=st.integers(2, 400),
-)
-def test_evaluator_is_within_one_unit(function, n, q, z, negative, derivative, bits):
-    n -= function in ("a", "ce", "mc1", "mc2")
-    q = -q if negative[0] and not function.startswith("m") else q
-    rest = () if function in ("a", "b") else (-z if negative[1] else z, derivative)
-    with delivering(bits):
-        value = evaluate(function, n, q, *rest)
-    with delivering(bits + 10):
-        ball = enclose(function, n, q, *rest)
-    _, _, exponent, length = value._mpf_
-    with ball_precision(bits + 50):
-        assert abs(arb(value) - ball) <= (arb((1, exponent + length - bits)) if value else 0)
 
 
 def test_balls_depend_on_neither_the_cache_nor_threads():

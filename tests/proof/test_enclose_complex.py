@@ -10,12 +10,12 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import CATALOG, evaluate
-from refimpl.numerics.working import ball_precision
 from refimpl.mathieu.enclose import enclose
 from refimpl.mathieu.modes.matrix import Matrix
 from refimpl.mathieu.ray import path
 from refimpl.mathieu.series import radial
-from refimpl.mathieu.series.symmetry import is_angular_on_an_axis
+from refimpl.mathieu.series.symmetry import argument_turns
+from refimpl.numerics.working import ball_precision
 from tests.proof.truth import dense, exact, holds, truth
 
 # Check values computed outside this package.
@@ -180,7 +180,7 @@ def test_a_part_is_exactly_zero_where_it_vanishes_and_nowhere_else(n, q):
 
 
 def test_a_real_eigenvalue_makes_no_function_real_unless_q_squared_is():
-    assert not is_angular_on_an_axis(acb(1), exact("1+1j"), exact("pi/4"))
+    assert argument_turns(acb(1), exact("1+1j"), exact("pi/4")) is None
 
 
 def test_coefficients_at_imaginary_q_are_real_and_imaginary_in_turn():

@@ -7,9 +7,8 @@ from flint import arb
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.proof import guess
 from refimpl.mathieu.enclose import enclose
-from refimpl.proof.rounding import proved_decimal
+from refimpl.numerics.text import decimal
 
 
 # Check values computed outside this package.
@@ -23,7 +22,7 @@ from refimpl.proof.rounding import proved_decimal
     ],
 )
 def test_outside_values(arguments, keywords, text):
-    assert proved_decimal(lambda: enclose("zero", *arguments, **keywords), 30) == text
+    assert decimal(lambda: enclose("zero", *arguments, **keywords), 30) == text
 
 
 @pytest.mark.parametrize(
@@ -61,39 +60,6 @@ def test_the_slope_of_a_flat_drum_has_its_zeros_in_q_where_a_scan_finds_them():
 def test_a_far_zero_has_the_phase_of_the_bessel_function():
     x = enclose("zero", "mc2", 3, 10**6, q=1).cosh() * 2  # Y_3 vanishes at about (k + 3/4)·π, DLMF 10.21.19
     assert abs(x / arb.pi() - (10**6 + 0.75)) < 1e-4
-
-
-@pytest.mark.parametrize(
-    ("function", "keywords"),
-    [
-        ("ce", {"q": 5}),
-        ("mc2", {"q": 5, "derivative": 1}),
-        ("mc1", {"z": 1}),
-        ("ms1", {"z": 1, "derivative": 1}),
-    ],
-)
-@pytest.mark.parametrize("shift", [-2, -1, 1, 2])
-def test_a_zero_of_another_index_from_the_evaluator_gets_no_proof(function, keywords, shift, monkeypatch):
-    def miscounting(function, n, k, *rest, zero=guess.mathieu_zero):
-        return zero(function, n, k + shift, *rest)
-
-    monkeypatch.setattr(guess, "mathieu_zero", miscounting)
-    with pytest.raises(rf.PrecisionError, match="rejects"):
-        enclose("zero", function, 6, 3, **keywords)
-
-
-@pytest.mark.parametrize(
-    ("function", "keywords", "k", "sign"),
-    [("mc1", {"q": 5}, 2, -1), ("mc1", {"z": 1}, 2, -1), ("ce", {"q": 400}, 3, 1)],
-    ids=["a negative z", "a negative q", "past π/2"],
-)
-def test_a_guess_where_the_count_does_not_hold_gets_no_proof(function, keywords, k, sign, monkeypatch):
-    def stray(function, n, _, *rest, zero=guess.mathieu_zero):
-        return mp.fmul(sign, zero(function, n, k, *rest), exact=True)
-
-    monkeypatch.setattr(guess, "mathieu_zero", stray)
-    with pytest.raises(rf.PrecisionError, match="rejects"):
-        enclose("zero", function, 2, 1, **keywords)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ import pytest
 from flint import arb
 
 import refimpl as rf
-from refimpl.proof.rounding import nearest_double, proved_decimal, proved_parts
+from refimpl.numerics.rounding import nearest_double
+from refimpl.numerics.text import decimal, rounded_parts
 
 
 @pytest.mark.parametrize(
@@ -14,13 +15,13 @@ from refimpl.proof.rounding import nearest_double, proved_decimal, proved_parts
     [(0, 5, "0"), (2.5, 1, "2"), (3.5, 1, "4"), (25, 1, "2e+1"), (0.125, 2, "0.12"), (-0.375, 2, "-0.38")],
 )
 def test_exact_ties_go_to_even(value, digits, text):
-    assert proved_decimal(lambda: arb(value), digits) == text
+    assert decimal(lambda: arb(value), digits) == text
 
 
 def test_a_near_tie_is_decided():
     # a_5 = 25 + q²/48 + ..., and b_1 = 1 − q − ... (DLMF 28.6.14, 28.6.3)
-    assert proved_decimal(lambda: rf.enclose("a", 5, "1e-200"), 1) == "3e+1"
-    assert proved_decimal(lambda: rf.enclose("b", 1, "5e-31"), 30) == "0." + "9" * 30
+    assert decimal(lambda: rf.enclose("a", 5, "1e-200"), 1) == "3e+1"
+    assert decimal(lambda: rf.enclose("b", 1, "5e-31"), 30) == "0." + "9" * 30
 
 
 @pytest.mark.parametrize(
@@ -40,13 +41,13 @@ def test_a_near_tie_is_decided():
     ],
 )
 def test_nearest_double(mantissa, exponent, double):
-    assert repr(proved_parts(lambda: arb((mantissa, exponent)), nearest_double, 53)[0]) == repr(double)
+    assert repr(rounded_parts(lambda: [arb((mantissa, exponent))], nearest_double, 53)[0][0]) == repr(double)
 
 
 @pytest.mark.parametrize("ball", [arb(0, 1e-300), arb(2.5, 1e-300), arb.nan(), arb(1, math.inf)])
 def test_an_undecidable_ball_is_refused(ball):
     with pytest.raises(rf.PrecisionError):
-        proved_decimal(lambda: ball, 1)
+        decimal(lambda: ball, 1)
 
 
 def test_eval_prove_prints_the_bare_value(run):
@@ -75,12 +76,12 @@ def test_eval_prove_refuses_what_has_no_proof(run):
 
 
 def test_a_part_that_a_tiny_argument_makes_tiny_keeps_its_digits():
-    slope = proved_decimal(lambda: rf.enclose("even", 1, 1, 1, 1), 6)  # the imaginary part is y·w'(x) + O(y³)
-    assert proved_decimal(lambda: rf.enclose("even", 1, 1, "1+1e-100j"), 6).endswith(
+    slope = decimal(lambda: rf.enclose("even", 1, 1, 1, 1), 6)  # the imaginary part is y·w'(x) + O(y³)
+    assert decimal(lambda: rf.enclose("even", 1, 1, "1+1e-100j"), 6).endswith(
         f"{float(slope) * 1e-100:+.5e}j"
     )
 
 
 def test_a_part_that_is_zero_for_a_hidden_reason_is_printed_as_0():
     # cos πν is even in q, and so real for imaginary q.
-    assert proved_decimal(lambda: rf.enclose("even", 1, "2j", "pi"), 6).endswith("+0j")
+    assert decimal(lambda: rf.enclose("even", 1, "2j", "pi"), 6).endswith("+0j")

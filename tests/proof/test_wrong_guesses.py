@@ -10,14 +10,11 @@ from flint import arb
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.estimating.modes.solve import solve
-from refimpl.numerics import parse
-from refimpl.numerics.estimate import Estimate
-from refimpl.proof import guess as guesses
-from refimpl.numerics.errors import UnprovedError
-from refimpl.mathieu.solve import certify
 from refimpl.mathieu.series.angular import fourier_sum
 from refimpl.mathieu.series.radial import product_series
+from refimpl.mathieu.solve import certify
+from refimpl.numerics import parse
+from refimpl.numerics.errors import UnprovedError
 from tests.proof.truth import good_guess, holds, proving, truth
 
 MODES = [(False, 0, 5), (False, 4, -21), (False, 5, 21), (True, 1, 40), (True, 3, -0.5), (True, 8, 9)]

@@ -2,17 +2,18 @@
 
 from contextlib import contextmanager
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, arb
 from mpmath import mp
 
 from refimpl import plain
-from refimpl.numerics import parse
-from refimpl.numerics.working import working
-from refimpl.numerics.working import ball_precision
-from refimpl.mathieu.modes.guess import guess_mode
+from refimpl.mathieu.modes.guess import guess_peak, rows_around
+from refimpl.mathieu.modes.matrix import Matrix
 from refimpl.mathieu.solve import certify
+from refimpl.numerics import parse
+from refimpl.numerics.working import ball_precision, working
 
 
 @contextmanager
@@ -56,14 +57,23 @@ def exact(x):
     return parse.number(x, "x")
 
 
+class Guess(NamedTuple):
+    """What `certify` starts from."""
+
+    value: arb
+    peak: int
+    rows: range
+
+
 def good_guess(is_sine, n, q):
-    with proving():
-        return guess_mode(is_sine, n, exact(q))
+    matrix, value = Matrix.periodic(is_sine, n), truth(is_sine, n, q)[0]
+    rows = rows_around(matrix, exact(q).size, float(value), matrix.own_row, 120)
+    return Guess(arb(value), guess_peak(matrix, q, float(value), rows), rows)
 
 
 def good_mode(is_sine, n, q):
     with proving():
-        return certify(is_sine, n, exact(q), good_guess(is_sine, n, q))
+        return certify(is_sine, n, exact(q), *good_guess(is_sine, n, q))
 
 
 def holds(ball, value, error=1e-45):

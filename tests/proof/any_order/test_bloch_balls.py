@@ -8,10 +8,10 @@ from flint import acb, arb
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.numerics.target import delivering
-from refimpl.numerics.working import ball_precision
 from refimpl.mathieu.enclose import enclose
-from refimpl.proof.rounding import proved_decimal
+from refimpl.numerics.target import delivering
+from refimpl.numerics.text import decimal
+from refimpl.numerics.working import ball_precision
 from tests.proof.truth import holds
 
 
@@ -128,7 +128,7 @@ def test_the_parts_that_symmetry_forces_to_0_are_exact_and_no_others(arguments, 
 def test_a_huge_nu_and_a_far_z_keep_their_phase():
     ball = enclose("bloch", 1, 3, 10**40 + Fraction(1, 2), f"{10**30 + 1}pi")  # a gain of i
     assert ball.overlaps(1j * enclose("bloch", 1, 3, "1/2", 0))
-    assert proved_decimal(lambda: enclose("bloch_coefficient", 0, 0, "1e30", -(10**30) // 2), 3) == "1.00"
+    assert decimal(lambda: enclose("bloch_coefficient", 0, 0, "1e30", -(10**30) // 2), 3) == "1.00"
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,11 @@ import pytest
 from flint import acb, arb
 from mpmath import mp
 
-from refimpl.numerics.errors import UnprovedError
-from refimpl.numerics.working import ball_precision
 from refimpl.mathieu.enclose import enclose
 from refimpl.mathieu.ode.exponent import exponent
-from refimpl.proof.rounding import proved_decimal
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.text import decimal
+from refimpl.numerics.working import ball_precision
 from tests.proof.truth import exact, proving
 
 POINTS = [
@@ -27,7 +27,7 @@ POINTS = [
     ],
 )
 def test_outside_values(arguments, text):
-    assert proved_decimal(lambda: enclose("floquet", *arguments), 30) == text
+    assert decimal(lambda: enclose("floquet", *arguments), 30) == text
 
 
 @pytest.mark.parametrize(("a", "q"), POINTS[5:11] + POINTS[14:])

@@ -9,9 +9,8 @@ from flint import acb, arb, ctx
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.proof import loop
+from refimpl.numerics.text import decimal
 from refimpl.numerics.working import ball_precision
-from refimpl.proof.rounding import proved_decimal
 
 
 @pytest.mark.parametrize(
@@ -96,13 +95,13 @@ def test_a_thread_that_sets_flints_precision_may_cost_the_result_but_not_its_wid
     ],
 )
 def test_each_part_is_rounded_by_itself(ball, text):
-    assert proved_decimal(lambda: ball, 2) == text
+    assert decimal(lambda: ball, 2) == text
 
 
 @pytest.mark.parametrize("ball", [acb(1, arb(0, 1e-9)), acb(arb(0.125, 1e-30), 1), acb(1, arb(0.125, 1e-30))])
 def test_one_undecided_part_is_enough_to_refuse(ball):
     with pytest.raises(rf.PrecisionError):
-        proved_decimal(lambda: ball, 2)
+        decimal(lambda: ball, 2)
 
 
 def test_a_part_that_may_exceed_a_unit_of_the_modulus_is_not_taken_for_0():
