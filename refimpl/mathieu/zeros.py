@@ -135,7 +135,10 @@ def read_zero(
 
 
 def _radial(zero: Zero) -> Callable[[], arb]:
-    return _in_z(Oscillation(zero.is_sine, zero.kind, zero.order, zero.given), zero.index, zero.derivative)
+    solution = Oscillation(zero.is_sine, zero.kind, zero.order, zero.given)
+    if zero.kind == 2:
+        solution.require_no_zero_under_barrier()
+    return _in_z(solution, zero.index, zero.derivative)
 
 
 def _angular(zero: Zero) -> Callable[[], arb]:

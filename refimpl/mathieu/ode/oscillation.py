@@ -4,7 +4,7 @@ Write w = r·sin θ and w' = r·S·cos θ for any S > 0 (Prüfer). The signs of 
 so the number of quarter turns ⌊2θ/π⌋ modulo 4. Where P > 0, θ only rises, and each quarter turn is a zero of
 w or of w'. The number itself follows from three bounds:
 
-- While P < 0, θ stays between 0 and π.
+- While P < 0, θ stays between 0 and π. For the second kind, that is checked.
 - With S constant and 0 ≤ P ≤ S², θ' lies between 0 and S.
 - With S = √P, θ' = √P + (P'/4P)·sin 2θ. So while P grows by the factor G, θ gains ∫ √P ± (ln G)/4.
 
@@ -74,6 +74,21 @@ class Oscillation:
             lambda z, analytic: self._factor(z).sqrt(analytic=analytic), start, stop, abs_tol=2**-6
         )
         return integral.real + within(growth.log() / 4)
+
+    def require_no_zero_under_barrier(self) -> None:
+        """Show for the second kind that w > 0 > w' up to the turning point, as `turns` assumes.
+
+        For the other kinds it follows from w(0)·w'(0) = 0. With no barrier, the signs at 0 are those of the
+        Wronskian and of a strip's reactive power, which is an integral of a square.
+        """
+        if is_positive(self.at_origin):
+            return
+        foot = exact_midpoint(self.turning_point.lower())
+        rest = within(self.turning_point - foot.ball())
+        value, derivative = self.at(foot, 0), self.at(foot, 1)
+        # Under the barrier a positive w is convex, so it is enough that the signs last from the foot on.
+        if not (value + derivative * rest > 0 and derivative + self._factor(foot.ball()) * value * rest < 0):
+            raise UnprovedError
 
     @cached_property
     def at_origin(self) -> arb:
