@@ -21,7 +21,7 @@ from refimpl.mathieu.cancellation import angular_loss, mode_loss
 from refimpl.mathieu.coefficients import large_coefficients
 from refimpl.mathieu.modes.matrix import first_harmonic
 from refimpl.mathieu.series.angular import angular
-from refimpl.mathieu.series.radial import radial, radial_loss
+from refimpl.mathieu.series.radial import radial_loss, solved_radial
 from refimpl.mathieu.series.symmetry import is_forced_zero, is_real
 from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
@@ -214,7 +214,7 @@ def _radial(
     require_radial_in_range(what, parameter, point)
 
     def compute() -> Ball:
-        value = radial(solve(is_sine, order, parameter), j, point, times)
+        value = solved_radial(is_sine, j, order, parameter, point, times)
         return value if is_real(j, parameter, point) else acb(value)
 
     loss = radial_loss(is_sine, j, order, parameter, point, times)

@@ -6,9 +6,8 @@ from flint import acb, arb
 
 from refimpl.mathieu import signatures
 from refimpl.mathieu.arguments import derivative_order, nonzero_q, radial_point, require_radial_in_range
-from refimpl.mathieu.series.radial import radial, radial_loss
+from refimpl.mathieu.series.radial import radial_loss, solved_radial
 from refimpl.mathieu.series.symmetry import is_real
-from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
 from refimpl.numerics.balls import Ball
 from refimpl.numerics.broadcast import broadcasting
@@ -96,7 +95,7 @@ def _modified(name: str, n: Argument, q: Argument, z: Argument, derivative: Argu
     gives_real = is_real(1, parameter, point) or (order % 2 == 0 and is_real(kind, -parameter, point))
 
     def compute() -> Ball:
-        value = acb(radial(solve(is_sine, order, -parameter), kind, point, times))
+        value = acb(solved_radial(is_sine, kind, order, -parameter, point, times))
         if decays:
             value = value * POWERS_OF_I[side * (order + 1) % 4] * arb.pi() / 2
         else:

@@ -4,7 +4,7 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu import functions, modified
+from refimpl.mathieu.series import radial
 from refimpl.mathieu.catalog import evaluate
 from refimpl.mathieu.solve import solve
 from refimpl.numerics.working import working_bits
@@ -59,8 +59,7 @@ def test_exact_zeros_and_q_0():
 @pytest.fixture
 def solved_at(monkeypatch):
     bits = []
-    for module in (functions, modified):
-        monkeypatch.setattr(module, "solve", lambda *mode: bits.append(working_bits()) or solve(*mode))
+    monkeypatch.setattr(radial, "solve", lambda *mode: bits.append(working_bits()) or solve(*mode))
     return bits
 
 
@@ -86,7 +85,7 @@ def test_a_series_within_the_limits_is_not_refused_in_advance(monkeypatch):
     def reached(*_):
         raise StopIteration
 
-    monkeypatch.setattr(modified, "solve", reached)
+    monkeypatch.setattr(radial, "solve", reached)
     with pytest.raises(StopIteration):
         rf.mathieu_ke(0, "5.9e7+6e6j", 0)
 

@@ -16,10 +16,8 @@ J, Y, HANKEL = 1, 2, 3
 
 def bessel_sequence(kind: int, x: Ball, count: int) -> list[Ball]:
     """The orders 0 to count − 1 at x ≠ 0. Arb gives J_0, J_1, Y_0, K_0 and K_1."""
-    bits, modulus, parts = working_bits(), abs(x), 1 + isinstance(x, acb)
-    what = f"a sequence of {count:,} Bessel functions at {bits:,} bits"
-    products = parts**2 * (8 * count + 4 * bits * (modulus < bits))
-    require_affordable(what, products=products, numbers=4 * parts * count, bits=bits)
+    modulus = abs(x)
+    require_affordable_sequence(count, isinstance(x, acb), is_small=modulus < working_bits())
     step = 2 / x
     if kind == J and not modulus > count:  # J_k falls, and is stable only downwards
         top = _far_order(modulus, count)
@@ -31,6 +29,14 @@ def bessel_sequence(kind: int, x: Ball, count: int) -> list[Ball]:
         first, second = y0, (second * y0 - step / arb.pi()) / first  # the Wronskian, DLMF 10.5.2
     inverse_rises = ratios((k * step for k in range(1, count - 1)), first / second)  # C_k / C_(k+1)
     return [first, *running_products([second, *(1 / ratio for ratio in inverse_rises)])]
+
+
+def require_affordable_sequence(count: int, is_complex: bool, is_small: bool = False) -> None:
+    """Refuse a sequence that could not finish. For small x, Arb sums a power series too."""
+    bits, parts = working_bits(), 1 + is_complex
+    what = f"a sequence of {count:,} Bessel functions at {bits:,} bits"
+    products = parts**2 * (8 * count + 4 * bits * is_small)
+    require_affordable(what, products=products, numbers=4 * parts * count, bits=bits)
 
 
 def growth(order: arb | int, x: arb) -> tuple[arb, arb]:

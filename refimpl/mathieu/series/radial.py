@@ -7,12 +7,13 @@ import math
 from flint import acb, arb
 
 from refimpl.mathieu.cancellation import angular_loss, mode_loss, product_series_loss
+from refimpl.mathieu.modes.guess import rows_needed
 from refimpl.mathieu.ode.higher_derivative import higher_derivative, radial_factor
 from refimpl.mathieu.ode.taylor import Transfer, carried, transfer
-from refimpl.mathieu.series.bessel import HANKEL, J, Y
+from refimpl.mathieu.series.bessel import HANKEL, J, Y, require_affordable_sequence
 from refimpl.mathieu.series.products import product_series
 from refimpl.mathieu.series.symmetry import argument_turns, is_forced_zero, is_radial_on_an_axis, is_real
-from refimpl.mathieu.solve import Mode
+from refimpl.mathieu.solve import Mode, solve
 from refimpl.numerics.balls import BOUND_BITS, Ball, on_an_axis
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import ZERO, Exact, Number, times_i
@@ -22,6 +23,15 @@ from refimpl.numerics.working import ball_precision, working_bits
 # Only speed depends on these.
 _NEAR_ORIGIN = -24  # log2 of the radians within which a Taylor step is quicker than the series
 _COSTLY_BITS = 3000  # of cancellation in the series of Ke or Ko, from which Taylor steps are quicker
+
+
+def solved_radial(is_sine: bool, kind: int, order: int, q: Number, z: Number, derivative: int) -> Ball:
+    """`radial` from the order and q. A series that is too long is refused before time goes into its mode."""
+    if working_bits() > _COSTLY_BITS and not _decays_steeply(is_sine, kind, order, q, z):
+        # No mode falls off sooner than it would with a = −2|q|. More rows would refuse what can be done.
+        rows = rows_needed(order % 2, order // 2, -2 * abs(complex(q)), q.size, working_bits())
+        require_affordable_sequence(rows, is_complex=not is_real(1, q, z))
+    return radial(solve(is_sine, order, q), kind, z, derivative)
 
 
 def radial(mode: Mode, kind: int, z: Number, derivative: int = 0) -> Ball:
