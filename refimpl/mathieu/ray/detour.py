@@ -90,5 +90,5 @@ def meeting_error(what: object, q: acb) -> PrecisionError:
     parts = (float(part) if abs(part) > abs(q) * arb(1e-9) else 0 for part in (q.real, q.imag))
     return PrecisionError(
         f"{what} meets a double point near q = {complex(*parts):.8g}, where the order cannot be told from "
-        "its neighbour; move q a little"
+        "its neighbour; for the solution at a given a use mathieu_floquet(a, q, z), or move q a little"
     )
