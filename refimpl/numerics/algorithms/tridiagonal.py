@@ -71,7 +71,7 @@ def locate(
                 break
             continue
         low, high = (x, high) if below <= rank else (low, x)
-        heads_for_rank = below == (rank if step > 0 else rank + 1)
+        heads_for_rank = below == (rank if step >= 0 else rank + 1)  # the step is 0 at an eigenvalue
         if heads_for_rank and abs(step) < tolerance:
             return x + step
         newton = heads_for_rank and low < x + step < high and abs(step) < last_move / 2
