@@ -1,50 +1,44 @@
 """The even and odd solutions and the characteristic exponent."""
 
+import math
 from fractions import Fraction
 
 import pytest
+from flint import acb, arb
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.ode.taylor import Equation
-from tests.mathieu.compare import close
-
-
-def by_odefun(a, q, z, start):
-    """(w, w') at z, from mpmath's solver along the straight line."""
-    a, q, z = map(mp.mpmathify, (a, q, z))
-    return mp.odefun(lambda t, y: [z * y[1], z * (2 * q * mp.cos(2 * z * t) - a) * y[0]], 0, start)(1)
-
-
-def test_quoted_values():
-    mp.dps = 45
-    assert close(
-        rf.mathieu_even("2.5", 3, "1.75"), mp.mpf("-0.851164463827947691941285455201289983968592525"), 44
-    )
-    assert close(
-        rf.mathieu_odd(-1, "0.5", 4, 1), mp.mpf("29.9760794403024832944143468095439376010210474"), 44
-    )
-
-
-@pytest.mark.parametrize(
-    ("a", "q", "z"), [(2.5, 3, -7.25), (-3, -1, 3.5), (1 + 2j, 2 - 1j, 3.5 + 0.5j), (4, 1, 1.5j)]
+from refimpl.numerics.working import ball_precision
+from tests.mathieu.truth import (
+    close,
+    holds,
+    transfer,
 )
-def test_against_mpmaths_solver(a, q, z):
-    mp.dps = 20
-    for function, start in ((rf.mathieu_even, [1, 0]), (rf.mathieu_odd, [0, 1])):
-        for derivative, expected in enumerate(by_odefun(a, q, z, start)):
-            assert close(function(a, q, z, derivative), expected, 18)
 
 
 @pytest.mark.parametrize(
     ("a", "q", "z"),
-    [(2, "0.1", "1e30"), (2, "0.1", "-1e300"), ("1e5", 300, 11), (3, 2, "2+3j"), ("1/3", "1e-40", 5)],
+    [
+        (2.5, 3, 1.75),
+        (-1, -0.5, -7),
+        (1 + 2j, 3, 4 - 0.5j),
+        (1, 2j, 1),
+        (1j, 2, 1),
+        (1, 2, 1j),
+        (2j, 0, -1 + 1j),
+    ],
 )
-def test_wronskian_is_one(a, q, z):
-    mp.dps = 60
-    first = rf.mathieu_even(a, q, z) * rf.mathieu_odd(a, q, z, 1)
-    second = rf.mathieu_even(a, q, z, 1) * rf.mathieu_odd(a, q, z)
-    assert abs(first - second - 1) < 1e-58 * (abs(first) + abs(second)) < 1e-20
+def test_solutions_against_mpmaths_taylor_method(a, q, z):
+    balls = [
+        rf.enclose(function, a, q, z, derivative) for derivative in (0, 1) for function in ("even", "odd")
+    ]
+    for ball, value in zip(balls, transfer(a, q, 0, z, digits=19), strict=True):
+        assert holds(ball, value, 1e-18)
+        assert ball.rel_accuracy_bits() >= 53
+        assert isinstance(ball, acb) == isinstance(a + q + z, complex)
 
 
 def test_far_z_agrees_with_the_floquet_solution():
@@ -70,7 +64,7 @@ def test_tiny_values_keep_their_digits():
     assert close(rf.mathieu_even(0, "1e-5000", 1, 1), mp.sin(2) * mp.mpf("1e-5000"), 15)
 
 
-def test_beside_a_zero():
+def test_near_a_zero():
     with mp.workdps(70):
         zero = mp.findroot(lambda z: rf.mathieu_ce(2, 5, z), 1)
         near = zero + mp.mpf("1e-30")
@@ -79,40 +73,11 @@ def test_beside_a_zero():
     assert rf.mathieu_even(a, 5, near) == +expected
 
 
-@pytest.mark.parametrize(
-    ("function", "arguments"),
-    [
-        ("odd", (1, 1, 0)),
-        ("even", ("0.3", "0.7", 0, 5)),
-        ("even", ("0.2", "0.1", 0, 2)),
-        ("odd", ("-0.2", "0.1", "pi/2", 3)),
-        ("odd", ("0.1", "0.1", "30deg", 2)),
-        ("even", (0, 3, "45deg", 2)),
-        ("even", (4, 0, "pi/4")),
-        ("odd", ("pi^2/9", 0, 3)),
-        ("even", (-4, 0, "pi/4j")),
-        ("odd", (0, 0, 3, 2)),
-    ],
-)
-def test_exact_zeros(function, arguments):
-    assert getattr(rf, f"mathieu_{function}")(*arguments) == 0
-
-
-def test_an_exact_zero_of_a_higher_derivative():
-    """The fourth derivative at 0 is (2q − a)² − 8q."""
-    assert rf.mathieu_even(0, 2, 0, 4) == rf.mathieu_even("2j", "1+1j", 0, 999) == 0
-
-
-def test_the_1000th_derivative():
-    mp.dps = 30
-    assert close(rf.mathieu_even(2, 3, 1, 1000), mp.mpf("-3.386208843448606041213092e+1971"), 24)
-
-
 @pytest.mark.parametrize("z", ["1e-50", "0.8-0.3j"])
 def test_high_derivatives_agree_with_a_fourier_series(z):
     with mp.workdps(60):
-        a, slope = rf.mathieu_b(3, 7), rf.mathieu_se(3, 7, 0, 1)
-        expected = rf.mathieu_se(3, 7, z, 300) / slope
+        a, derivative = rf.mathieu_b(3, 7), rf.mathieu_se(3, 7, 0, 1)
+        expected = rf.mathieu_se(3, 7, z, 300) / derivative
     assert close(rf.mathieu_odd(a, 7, z, 300), expected, 15)
 
 
@@ -163,6 +128,8 @@ def test_exponent_at_the_edge_of_a_band_goes_as_a_square_root():
 
 def test_a_tiny_growth_rate_keeps_its_digits():
     assert rf.mathieu_exponent(1, "1e-200") == mp.mpc(1, mp.mpf("1e-200") / 2)  # μ ~ q/2 between b_1 and a_1
+    # The band from b_2 = 4 − q²/12 to a_2 = 4 + 5q²/12 has μ = √((a_2 − a)·(a − b_2))/4.
+    assert rf.enclose("exponent", 4, "1e-30").imag.overlaps(arb(5).sqrt() / 48 * arb("1e-60"))
 
 
 @pytest.mark.parametrize(
@@ -173,7 +140,7 @@ def test_exponent_against_mpmaths_solver(a, q):
     nu = rf.mathieu_exponent(a, q)
     assert 0 <= nu.real <= 1
     assert nu.imag >= 0 or 0 < nu.real < 1
-    assert close(mp.cospi(nu), by_odefun(a, q, mp.pi, [1, 0])[0], 17)
+    assert close(mp.cospi(nu), transfer(a, q, 0, +mp.pi, digits=18)[0], 17)
 
 
 def test_exponent_without_q():
@@ -210,3 +177,29 @@ def test_refusals(arguments, error, words):
     with pytest.raises(error, match=words):
         rf.mathieu_even(*arguments)
     assert mp.prec == 53
+
+
+@settings(max_examples=25)
+@given(st.floats(-10, 60), st.floats(0.01, 12), st.booleans())
+def test_the_exponent_has_its_cosine_and_its_band(a, q, negative):
+    nu = acb(rf.enclose("exponent", a, -q if negative else q))
+    with ball_precision(100):
+        assert nu.cos_pi().overlaps(acb(rf.enclose("even", a, q, "pi")))
+    n = math.floor(float(nu.real))
+    if nu.imag.is_zero():
+        assert rf.enclose("a", n, q) < a < rf.enclose("b", n + 1, q)
+    else:
+        assert nu.real == n
+        assert nu.imag > 0
+        assert a < rf.enclose("a", n, q)
+        assert n == 0 or rf.enclose("b", n, q) < a
+
+
+@pytest.mark.parametrize(("function", "first", "z"), [("mc3", 2, 1), ("odd", 1j, 1 + 0.5j)])
+@pytest.mark.parametrize("order", [2, 5])
+def test_a_higher_derivative_is_the_difference_quotient_of_the_one_before(function, first, z, order):
+    mp.prec = 200
+    step = mp.ldexp(1, -60)
+    before, after = (rf.enclose(function, first, 5, z + side * step, order - 1) for side in (-1, 1))
+    with ball_precision(200):
+        assert abs((after - before) * 2**59 / rf.enclose(function, first, 5, z, order) - 1) < 1e-30

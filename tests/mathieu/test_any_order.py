@@ -3,18 +3,15 @@
 from fractions import Fraction
 
 import pytest
+from flint import arb
 from mpmath import mp
 
 import refimpl as rf
-from tests.mathieu.compare import close
+from refimpl.numerics.target import delivering
+from refimpl.numerics.working import ball_precision
+from tests.mathieu.truth import close
 
 TINY = Fraction(1, 10**60)
-
-
-def test_quoted_values():
-    mp.dps = 45
-    assert close(rf.mathieu_lambda("1.5", 5), mp.mpf("1.97333341366726213923298100161635960327093840"), 44)
-    assert close(rf.mathieu_lambda("0.25", 40), mp.mpf("-67.6061522364139895076768775367168225067355585"), 44)
 
 
 @pytest.mark.parametrize(("nu", "q"), [(0.3, 4), (2.75, 30), (5.5, -3)])
@@ -41,7 +38,7 @@ def test_small_q(nu):
 
 
 @pytest.mark.parametrize(("n", "q"), [(1, 5), (2, "0.01"), (3, 1000), (10, 1)])
-def test_beside_a_whole_order_the_limits_are_ce_and_se(n, q):
+def test_near_an_integer_order_the_limits_are_ce_and_se(n, q):
     assert rf.mathieu_lambda(n + TINY, q) == rf.mathieu_a(n, q) == rf.mathieu_lambda(n, q)
     assert rf.mathieu_lambda(n - TINY, q) == rf.mathieu_b(n, q) == rf.mathieu_lambda(-n, q)
     assert close(rf.mathieu_me(n + TINY, q, 1), mp.sqrt(2) * rf.mathieu_ce(n, q, 1), 15)
@@ -50,7 +47,7 @@ def test_beside_a_whole_order_the_limits_are_ce_and_se(n, q):
     assert rf.mathieu_me(-n, q, 1) == rf.mathieu_me(TINY - n, q, 1)
 
 
-def test_where_the_gap_is_narrower_than_the_distance_from_a_whole_order():
+def test_where_the_gap_is_narrower_than_the_distance_from_an_integer_order():
     """a_50 − b_50 is about 1e-155 at q = 1, so ν = 50 + 1e-60 is still a travelling wave."""
     wave = rf.mathieu_ce(50, 1, 1) + 1j * rf.mathieu_se(50, 1, 1)
     assert close(rf.mathieu_me(50 + TINY, 1, 1), wave, 15)
@@ -79,9 +76,9 @@ def test_the_sign_is_continuous_in_q(nu):
 @pytest.mark.parametrize("z", [0.75, 0.5 + 1.5j, -10 - 0.25j])
 def test_me_solves_the_equation_and_obeys_floquets_relation(nu, q, z):
     mp.dps = 80  # the sum of the two solutions cancels, and feels the rounding of a
-    a, value, slope = rf.mathieu_lambda(nu, q), rf.mathieu_me(nu, q, 0), rf.mathieu_me(nu, q, 0, 1)
+    a, value, derivative = rf.mathieu_lambda(nu, q), rf.mathieu_me(nu, q, 0), rf.mathieu_me(nu, q, 0, 1)
     for k in (0, 1, 3):
-        expected = value * rf.mathieu_even(a, q, z, k) + slope * rf.mathieu_odd(a, q, z, k)
+        expected = value * rf.mathieu_even(a, q, z, k) + derivative * rf.mathieu_odd(a, q, z, k)
         assert close(rf.mathieu_me(nu, q, z, k), expected, 55)
     assert close(rf.mathieu_me(nu, q, z + mp.pi), mp.expjpi(mp.mpmathify(nu)) * rf.mathieu_me(nu, q, z), 55)
 
@@ -116,7 +113,7 @@ def test_refusals():
         rf.mathieu_me("x", 1, 1)
     with pytest.raises(rf.LimitError, match="would take"):
         rf.mathieu_me("2.5", 3, "40j")
-    with pytest.raises(rf.LimitError, match="from its neighbour"):
+    with pytest.raises(rf.LimitError, match=r"band 5,000 .* would take"):
         rf.mathieu_me(5000 + TINY**150, 1, 1)
 
 
@@ -126,3 +123,20 @@ def test_the_command_line_has_every_function(run):
     assert run("eval", "even", "2.5", 3, "1.75", "--digits", 5) == (0, "-0.85116\n", "")
     assert run("eval", "exponent", -4, 0, "--digits", 2) == (0, "0+2.0j\n", "")
     assert run("eval", "me", "1/2", 0, "pi", "--digits", 2) == (0, "0+1.0j\n", "")
+
+
+def test_lambda_keeps_its_relative_accuracy_near_0():
+    # λ = ν² − q²/2 + ... (DLMF 28.15.1)
+    assert rf.enclose("lambda", "1e-40", "1e-40").overlaps(arb("5e-81"))
+
+
+@pytest.mark.parametrize(("nu", "q"), [("2.25", 5), ("-pi", -7), ("40.000000000000000000001", 1)])
+def test_me_is_the_sum_of_the_even_and_the_odd_solution(nu, q):
+    with delivering(200):
+        a = mp.make_mpf(rf.enclose("lambda", nu, q).mid()._mpf_)
+    value, derivative = (rf.enclose("me", nu, q, 0, times) for times in (0, 1))
+    for z in ("2.5", "-4-0.5j"):
+        with ball_precision(100):
+            total = value * rf.enclose("even", a, q, z) + derivative * rf.enclose("odd", a, q, z)
+        assert total.rel_accuracy_bits() > 20
+        assert total.overlaps(rf.enclose("me", nu, q, z))

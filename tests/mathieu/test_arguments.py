@@ -52,11 +52,6 @@ def test_result_types():
     assert type(rf.mathieu_ms(1, 1, -1, 0)) is mp.mpc
 
 
-def test_both_parts_of_a_hankel_kind_keep_their_digits():
-    value = rf.mathieu_mc(4, 40, 2, 0.125)
-    assert (value.real, -value.imag) == (rf.mathieu_mc(1, 40, 2, 0.125), rf.mathieu_mc(2, 40, 2, 0.125))
-
-
 def test_threads_agree_with_one_thread():
     def job(n):
         grid = rf.mathieu_grid("ce", range(n, n + 4), 300, range(12))

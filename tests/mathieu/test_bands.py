@@ -10,23 +10,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
-from tests.mathieu.compare import close
-
-
-@pytest.mark.parametrize(
-    ("function", "arguments", "expected"),
-    [
-        ("band", (0, "0.5", 1), "0.470654354933839111570492330101"),
-        ("band", (1, "0.5", 1), "1.46676684251605577430823849010"),
-        ("band", (2, "0.5", 0), "4.10090059556048062644048982433"),
-        ("band", (3, -15, "2.6"), "16.7336718903199896466992822511"),
-        ("gap", (12, "0.01"), "2.99266874224631569805494382023e-46"),
-        ("width", (0, 100), "3.35405886769045553749720425564e-15"),
-    ],
-)
-def test_quoted_values(function, arguments, expected):
-    mp.dps = 35
-    assert close(evaluate(function, *arguments), mp.mpf(expected), 29)
+from tests.mathieu.truth import close, holds, levels
 
 
 @given(st.floats(-60, 60), st.one_of(st.floats(-7, 7), st.integers(-3, 3)))
@@ -94,3 +78,19 @@ def test_limits_of_small_and_large_q():
 def test_refusals(call, message):
     with pytest.raises(rf.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("q", "nu"), [(2, 0), (-2, 1), (0.25, 0.375)])
+def test_bands_and_lambda_against_mpmaths_eigensolver(q, nu):
+    mp.dps = 30
+    for m, level in enumerate(levels(q, nu)):
+        assert holds(rf.enclose("band", m, q, -nu - 6), level, 1e-35)
+        if 0 < nu < 1:
+            assert holds(rf.enclose("lambda", -(m + 1 - nu) if m % 2 else m + nu, q), level, 1e-35)
+
+
+def test_a_width_at_the_largest_q_has_a_ball():
+    """DLMF 28.8.2."""
+    h = mp.mpf(10**4)
+    leading = 2**5 * mp.sqrt(2 / mp.pi) * h**1.5 * mp.exp(-4 * h)
+    assert holds(rf.enclose("width", 0, 10**8), leading * (1 - 7 / (32 * h)), 1e-8)

@@ -7,6 +7,7 @@ import runpy
 from pathlib import Path
 
 import pytest
+from flint import acb, arb
 
 import refimpl as rf
 from refimpl.mathieu.catalog import CATALOG, by_evaluator, evaluate, public_functions, register
@@ -103,6 +104,8 @@ def test_a_function_added_in_one_file(run, tmp_path):
     """DLMF 28.6.2 and 28.6.3: the mean of a_1 and b_1 is 1 − q²/8 − q⁴/1536 + …"""
     assert rf.fp.mathieu_mean(1, 2.0**-20) == rf.mathieu_mean(1, 2.0**-20) == 1 - 2.0**-43
     assert rf.fp.mathieu_mean([1, 2], 0).tolist() == [1, 4]
+    assert rf.enclose("mean", 1, 2.0**-20).contains(1 - arb(2) ** -43)
+    assert isinstance(rf.enclose("mean", 2, "1j"), acb)
     assert "q : number" in rf.fp.mathieu_mean.__doc__
     assert run("eval", "mean", 1, "0.001", "--digits", 10) == (0, "0.9999998750\n", "")
     assert "mean N Q" in run("eval", "--help")[1]

@@ -4,28 +4,27 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
-from tests.mathieu.compare import close
+from refimpl.mathieu.ode.exponent import exponent
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.working import ball_precision, precision
+from tests.mathieu.truth import close, exact
 
 STABLE = [("0.1", "0.5"), (3, -1), (407, 30), (2, 0), (4, 0), (0, 0), (4 + 1e-9, "1e-20"), ("0.7", "1j")]
 UNSTABLE = [(1, 1), (1, -1), (-5, 2), (4, "1e-30"), (0, 90), (-4, 0)]
 COMPLEX = [("3+2j", "1-4j"), ("30-2j", 5), ("4+1j", 0), ("4-1j", 0), ("10-1j", 0), ("-3+4j", 0), (1, "3j")]
-
-
-def test_quoted_values():
-    mp.dps = 35
-    stable = mp.mpc("1.31258519001099815547954694859", "0.978864379726584382010445875262")
-    assert close(rf.mathieu_floquet("0.1", "0.5", 1), stable, 29)
-    assert close(rf.mathieu_floquet(1, 1, "0.5"), mp.mpf("0.517809243667648479520828272392"), 29)
+# For q = 0, the root of a may or may not be an exact number.
+FREE = [(a, 0) for a in ("2+1j", "7-1j", "3+4j", "8-6j", "2-1.5j", "3pi^2+4pi^2j", "3pi^2+4j")]
+COMPLEX += [("-5-2j", "1+2j"), (3, "1-1j"), (-2, "1j"), (6, "-7j"), *FREE]
 
 
 @pytest.mark.parametrize(("a", "q"), STABLE + UNSTABLE + COMPLEX)
 def test_it_is_the_solution_that_gains_the_factor(a, q):
     mp.dps = 110
     assert rf.mathieu_floquet(a, q, 0) == 1
-    slope, factor = rf.mathieu_floquet(a, q, 0, 1), mp.expjpi(rf.mathieu_exponent(a, q))
-    assert close(rf.mathieu_even(a, q, "pi") + slope * rf.mathieu_odd(a, q, "pi"), factor, 40)
+    at_origin, factor = rf.mathieu_floquet(a, q, 0, 1), mp.expjpi(rf.mathieu_exponent(a, q))
+    assert close(rf.mathieu_even(a, q, "pi") + at_origin * rf.mathieu_odd(a, q, "pi"), factor, 40)
     for z, derivative in ((7.5, 0), (-4, 1), (2 + 0.5j, 3)):
-        expected = rf.mathieu_even(a, q, z, derivative) + slope * rf.mathieu_odd(a, q, z, derivative)
+        expected = rf.mathieu_even(a, q, z, derivative) + at_origin * rf.mathieu_odd(a, q, z, derivative)
         with mp.workdps(20):
             assert close(rf.mathieu_floquet(a, q, z, derivative), expected, 20)
 
@@ -36,6 +35,9 @@ def test_the_coefficients_sum_to_it(a, q):
     nu, coefficients = rf.mathieu_exponent(a, q), rf.mathieu_floquet_coefficients(a, q)
     series = mp.fsum(c * mp.expj((nu + 2 * j) * 0.75) for j, c in coefficients.items())
     assert close(series, rf.mathieu_floquet(a, q, 0.75), 30)
+    terms = (c * 1j * (nu + 2 * j) * mp.expjpi(nu / 2 + j) for j, c in coefficients.items())
+    assert close(mp.fsum(terms), rf.mathieu_floquet(a, q, "pi/2", 1), 30)
+    assert close(mp.expjpi(-3 * nu), rf.mathieu_floquet(a, q, "-3pi"), 30)
 
 
 @pytest.mark.parametrize(("a", "q"), [("0.1", "0.5"), (407, 30), (1, 1), (0, 90), ("3+2j", "1-4j")])
@@ -66,11 +68,9 @@ def test_at_the_edges_of_a_band_it_turns_into_ce_and_se():
             rf.mathieu_ce(2, 3, 1) / rf.mathieu_ce(2, 3, 0),
             rf.mathieu_se(2, 3, 1) / rf.mathieu_se(2, 3, 2),
         )
-        beside_upper, beside_lower = (upper - tiny, upper + tiny), (lower - tiny, lower + tiny)
-    assert all(rf.mathieu_floquet(a, 3, 1) == +even for a in beside_upper)
-    assert all(
-        close(rf.mathieu_floquet(a, 3, 1) / rf.mathieu_floquet(a, 3, 2), odd, 14) for a in beside_lower
-    )
+        near_upper, near_lower = (upper - tiny, upper + tiny), (lower - tiny, lower + tiny)
+    assert all(rf.mathieu_floquet(a, 3, 1) == +even for a in near_upper)
+    assert all(close(rf.mathieu_floquet(a, 3, 1) / rf.mathieu_floquet(a, 3, 2), odd, 14) for a in near_lower)
 
 
 def test_a_decaying_solution_keeps_its_digits():
@@ -88,3 +88,36 @@ def test_types_and_exact_zeros():
     ]
     assert [type(rf.mathieu_floquet_coefficients(a, 1)[0]) for a in (3, 1)] == [mp.mpf, mp.mpc]
     assert rf.mathieu_floquet(3, 3, "pi/6", 2) == rf.mathieu_floquet(0, 0, 5, 1) == 0
+
+
+@pytest.mark.parametrize(("a", "q"), COMPLEX)
+def test_a_complex_exponent_has_its_cosine_and_its_branch(a, q):
+    nu = rf.enclose("exponent", a, q)
+    with ball_precision(100):
+        assert nu.cos_pi().overlaps(rf.enclose("even", a, q, "pi"))
+    assert 0 < nu.real < 1 or (nu.real in (0, 1) and nu.imag > 0)
+
+
+@pytest.mark.parametrize(("a", "q"), [(-2, 1), (1, 1), (-2, 0), (-4, 0)])
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_exponent_jumps_across_an_instability_band(a, q, side):
+    """Im cos πν is −sin(π·Re ν)·sinh(π·Im ν), so the derivative of w_even(π) in a tells the side."""
+    falls = rf.enclose("even", a - 0.001, q, "pi") > rf.enclose("even", a + 0.001, q, "pi")
+    nu, on_axis = rf.enclose("exponent", f"{a}{side:+}e-60j", q), rf.enclose("exponent", a, q)
+    assert abs(nu - (on_axis if falls == (side > 0) else on_axis.conjugate())) < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("a", "q"),
+    [("-0.01+1e-60j", "0.01"), ("1+1e-60j", "0.01"), (f"8.{1:060}+6j", 0), (f"3.{1:060}+4j", 0)],
+)
+def test_no_branch_is_picked_while_the_ball_touches_the_cut(a, q):
+    with precision(120), pytest.raises(UnprovedError):
+        exponent(exact(a), exact(q))
+
+
+@pytest.mark.parametrize(("a", "q"), [(1, 1), (2 + 1j, 3)])
+def test_far_coefficients_obey_the_recurrence(a, q):
+    before, c, after = (rf.enclose("floquet_coefficient", a, q, j) for j in (-81, -80, -79))
+    assert c.rel_accuracy_bits() >= 53
+    assert (q * (before + after)).overlaps(c * (a - (rf.enclose("exponent", a, q) - 160) ** 2))

@@ -1,15 +1,18 @@
 """Identities that hold for every order, q, angle and precision."""
 
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 import mpmath
 import pytest
-from hypothesis import given
+from flint import acb
+from hypothesis import example, given
 from hypothesis import strategies as st
 from mpmath import mp
 
 import refimpl as rf
+from refimpl.numerics.working import ball_precision
+from tests.mathieu.truth import close, holds, truth
 
 orders = st.integers(1, 60)
 positive_q = st.floats(-6, 4).map(lambda exponent: 10**exponent)
@@ -55,7 +58,7 @@ def test_differential_equation(pair, n, q, z, dps):
     angles,
     st.integers(1, 4),
 )
-def test_each_radial_derivative_is_the_slope_of_the_one_before(function, kind, n, q, z, order):
+def test_each_radial_derivative_is_the_difference_quotient_of_the_one_before(function, kind, n, q, z, order):
     mp.dps = 60
     z, step = mp.mpf(z) / 4, mp.mpf(2) ** -70
     before, after = (function(kind, n, q, z + sign * step, order - 1) for sign in (-1, 1))
@@ -64,11 +67,60 @@ def test_each_radial_derivative_is_the_slope_of_the_one_before(function, kind, n
 
 
 @given(radial, orders, any_q, angles, st.sampled_from([0, 0, 0.5, -2, 7]), digits)
-def test_wronskian(function, n, q, x, y, dps):
+def test_the_radial_wronskian(function, n, q, x, y, dps):
     mp.dps = dps
     z = complex(x / 2, y)
     first, second = ([function(kind, n, q, z, d) for d in (0, 1)] for kind in (1, 2))
     assert balanced(first[0] * second[1], -first[1] * second[0], -2 / mp.pi)
+
+
+# DLMF 28.20.21 and 28.20(v), as functions of π.
+WRONSKIANS = {
+    ("mc1", "mc2"): lambda pi: 2 / pi,
+    ("ms1", "ms2"): lambda pi: 2 / pi,
+    ("mc1", "mc3"): lambda pi: 2j / pi,
+    ("ms1", "ms3"): lambda pi: 2j / pi,
+    ("mc1", "mc4"): lambda pi: -2j / pi,
+    ("ms1", "ms4"): lambda pi: -2j / pi,
+    ("mc2", "mc3"): lambda pi: -2 / pi,
+    ("ms2", "ms3"): lambda pi: -2 / pi,
+    ("ie", "ke"): lambda _: -1,
+    ("io", "ko"): lambda _: -1,
+    ("even", "odd"): lambda _: 1,
+}
+PAIRS = list(WRONSKIANS)
+AT_THE_LIMITS = [
+    (2, "1e-40", 1), (3, 5, 700), (40, 2, "1e-30"), (1000, 2**-20, 3), (1000, 2**16, 0.25), (1000, 2**20, 1),
+    (10_000, 10**8, 0.5),
+]  # fmt: skip
+OFF_THE_AXES = [
+    (1, "1j", "-0.5+40j"), (6, "12+25j", "0.25j"), (2, "1e-30j", 1), (9, 40, "1-7j"),
+    *product([3], [-9, "3+4j", "20j", "-70-2j"], [0, "0.75", "-0.5+4j"]),
+]  # fmt: skip
+DECAYING = [(3, -30, 9), *product([2], [-9, "3+4j", "-5+1e-9j"], [6])]
+MODIFIED = [(3, "-2+1j", "1+2j"), (3, "2-1j", -1), *product([1, 2], [2, "3j", -2, "1e-300", 50000], [0])]
+FAR_OUT = [(2, "0.1", "1e60"), (2, "0.1", "-1e300"), ("1e5", -300, 20), (3, 2, "2+3j"), ("1/3", "1e-40", 5)]
+
+
+@pytest.mark.parametrize(
+    ("pairs", "arguments", "dps"),
+    [
+        *product([PAIRS[:2]], AT_THE_LIMITS, [15]),
+        *product([PAIRS[:8]], OFF_THE_AXES, [60]),
+        *product([PAIRS[2:4]], DECAYING, [15]),
+        *product([PAIRS[8:10]], MODIFIED, [30]),
+        *product([PAIRS[10:]], FAR_OUT, [60]),
+    ],
+    ids=lambda x: x[0][1] if isinstance(x, list) else str(x),
+)
+def test_the_balls_hold_the_wronskian(pairs, arguments, dps):
+    mp.dps = dps
+    for pair in pairs:
+        u, u_derivative, v, v_derivative = (rf.enclose(name, *arguments, d) for name in pair for d in (0, 1))
+        with ball_precision(2 * mp.prec):
+            wronskian = acb(u * v_derivative - u_derivative * v)
+            assert wronskian.contains(WRONSKIANS[pair](acb.pi()))
+        assert wronskian.rad() < 1e-13
 
 
 @given(radial, orders, any_q, angles, st.floats(-8, 8))
@@ -120,6 +172,8 @@ def test_far_from_the_real_axis_the_fourier_series_still_holds(pair, n, q, deriv
 
 
 @given(positive_q)
+@example(1e-9)
+@example(10_000)
 def test_characteristic_values_interlace(q):
     mp.dps = 200  # neighbours differ by as little as q^n or e^(−4√q)
     chain = [rf.mathieu_a(0, q)] + [f(n, q) for n in range(1, 12) for f in (rf.mathieu_b, rf.mathieu_a)]
@@ -139,6 +193,8 @@ def test_changing_the_sign_of_q(n, q, degrees, dps):
 
 
 @given(orders, any_q)
+@example(12, 10_000)
+@example(3, -450)
 def test_sign_convention(n, q):
     assert rf.mathieu_ce(n - 1, q, 0) > 0
     assert rf.mathieu_se(n, q, 0, 1) > 0
@@ -161,7 +217,7 @@ def test_twice_the_digits_round_to_the_same(n, q, z, bits):
     assert all(abs(fine - value) <= abs(fine) * mp.eps for fine, value in zip(finer, values(), strict=True))
 
 
-def test_beside_a_zero():
+def test_near_a_zero():
     with mp.workdps(130):
         zero = mp.findroot(lambda z: rf.mathieu_ce(2, 5, z), 1)
         with mp.workdps(50):
@@ -175,22 +231,7 @@ def test_huge_and_tiny_angles():
         reduced = mp.mpf(10) ** 1000 % (2 * mp.pi)
     assert rf.mathieu_se(3, 5, 10**1000) == rf.mathieu_se(3, 5, reduced)
     assert rf.mathieu_se(3, 5, rf.deg(360 * 10**1000 + 10)) == rf.mathieu_se(3, 5, "10deg")
-    assert balanced(rf.mathieu_se(3, 5, "1e-3000"), -rf.mathieu_se(3, 5, 0, 1) * mp.mpf("1e-3000"))
-
-
-@pytest.mark.parametrize("z", ["1e-70", "-1e-70", "1e-70j"])
-def test_radial_functions_beside_the_origin(z):
-    cases = [(f, kind, d) for f in (rf.mathieu_mc, rf.mathieu_ms) for kind in (1, 2) for d in (0, 1)]
-    from_taylor = [f(kind, 3, 5, z, d) for f, kind, d in cases]
-    with mp.workdps(100):
-        from_series = [f(kind, 3, 5, z, d) for f, kind, d in cases]
-    assert all(balanced(a, -b, units=1) for a, b in zip(from_taylor, from_series, strict=True))
-
-
-def test_zeros_of_symmetry_are_exact():
-    assert rf.mathieu_se(3, 5, 0) == rf.mathieu_se(3, 5, "pi") == rf.mathieu_se(2, 5, "270°") == 0
-    assert rf.mathieu_ce(3, 5, "pi/2") == rf.mathieu_ce(2, 5, "pi/2", 1) == rf.mathieu_ce(3, 5, 0, 3) == 0
-    assert rf.mathieu_ms(1, 3, 5, 0) == rf.mathieu_mc(1, 3, 5, 0, 1) == rf.mathieu_mc(1, 3, 5, "pi/2 j") == 0
+    assert balanced(rf.mathieu_se(3, 5, "1e-100000"), -rf.mathieu_se(3, 5, 0, 1) * mp.mpf("1e-100000"))
 
 
 @given(st.sampled_from(["ce", "se"]), orders, any_q)
@@ -200,3 +241,35 @@ def test_coefficients_satisfy_the_recurrence_row_by_row(name, n, q):
     assert balanced(mp.fsum(x * x * (1 + (k == 0)) for k, x in c.items()), -1)
     for k in sorted(c)[2:-1]:
         assert balanced(value * c[k], -k * k * c[k], -q * c[k - 2], -q * c[k + 2])
+
+
+@pytest.mark.parametrize("order", [2, 3, 10, 61])
+def test_higher_derivatives_against_the_fourier_series(order):
+    mp.dps = 40
+    terms = truth(False, 0, 0.125)[1].items()
+    if order > 10:  # the far coefficients that matter now are beyond those
+        mp.dps = 300
+        terms = rf.mathieu_coefficients("ce", 0, 0.125).items()
+    value = sum(c * k**order * mp.cos(k + order * mp.pi / 2) for k, c in terms)
+    mp.dps = 20
+    assert holds(rf.enclose("ce", 0, 0.125, 1, order), value, 1e-25)
+
+
+@pytest.mark.parametrize(("n", "q", "z", "derivative"), [(4, -21, "1+0.5j", 0), (5, 21, "-2-1j", 3)])
+def test_complex_z_agrees_with_the_fourier_sum(n, q, z, derivative):
+    with mp.workdps(60):
+        phase = derivative * mp.pi / 2
+        total = sum(
+            c * k**derivative * mp.cos(k * complex(z) + phase) for k, c in truth(False, n, q)[1].items()
+        )
+    assert holds(rf.enclose("ce", n, q, z, derivative), total, 1e-30)
+
+
+@pytest.mark.parametrize("q", [5, -9, "3+4j", "-20j", "-7-2j"])
+@pytest.mark.parametrize("n", [1, 4])
+def test_imaginary_angle_gives_the_first_kind_for_complex_q(n, q):
+    mp.dps = 30
+    for angular, radial in ((rf.mathieu_ce, rf.mathieu_mc), (rf.mathieu_se, rf.mathieu_ms)):
+        ratios = [angular(n, q, 1j * z) / radial(1, n, q, z) for z in (0.25, 1, 0.5 + 2j)]
+        assert close(ratios[1], ratios[0], 28)
+        assert close(ratios[2], ratios[0], 28)

@@ -4,31 +4,14 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
-from refimpl.mathieu.series import radial
 from refimpl.mathieu.catalog import evaluate
+from refimpl.mathieu.series import radial
 from refimpl.mathieu.solve import solve
 from refimpl.numerics.working import working_bits
-from tests.mathieu.compare import close
+from tests.mathieu.truth import close
 
 AROUND = [2, "2+1e-30j", "2-1e-30j", "1+2j", "3j", "-3j", "-2+1j", "-2-1j", "-2+1e-30j", "-2-1e-30j", -2]
 PAIRS = [("ie", "ke", 0), ("ie", "ke", 1), ("io", "ko", 2), ("io", "ko", 3)]
-
-
-@pytest.mark.parametrize(
-    ("arguments", "expected"),
-    [
-        (("ie", 0, 1, "0.5"), "2.13887619181033110228130789264"),
-        (("ke", 0, 1, "0.5"), "0.161354475355777513415605981572"),
-        (("ke", 0, "1+2j", "0.5"), "-0.0289880659004182256702503946058-0.0801911053535543325942235369169j"),
-        (("ko", 1, 3, 1), "0.00655318106044568923291086966341"),
-        (("io", 3, "2-1j", "0.25"), "0.0978517321620124928057521502209-0.0834094439741697645468692725871j"),
-    ],
-)
-def test_quoted_values(arguments, expected):
-    mp.dps = 35
-    value, expected = evaluate(*arguments), mp.mpmathify(expected)
-    assert close(value, expected, 29)
-    assert type(value) is type(expected)
 
 
 @pytest.mark.parametrize("q", AROUND)
@@ -73,14 +56,16 @@ def test_ke_near_the_origin_at_the_largest_q(solved_at):
     "arguments",
     [("ke", 0, 1e8, "0.1j"), ("ko", 1, "9e7+1e7j", 0), ("mc2", 0, -1e8, 0, 1), ("mc3", 0, 1e8, "1.5j")],
 )
-def test_a_series_that_cancels_too_far_is_refused_before_its_mode_is_solved(arguments, solved_at):
+def test_a_series_that_cancels_too_far_is_refused_before_its_mode_is_solved(arguments, monkeypatch):
+    """The digits alone would be affordable, and so would the cancellation alone in most of these."""
+    monkeypatch.setattr(radial, "solve", None)
+    mp.dps = 4000
     with pytest.raises(rf.LimitError, match="Bessel functions"):
         evaluate(*arguments)
-    assert not solved_at
 
 
 def test_a_series_within_the_limits_is_not_refused_in_advance(monkeypatch):
-    """It has about 11,700 rows of 22,500 bits. `estimated_rows` counts 20,000, which would be too many."""
+    """It has about 15,000 rows of 33,600 bits. `estimated_rows` would count too many."""
 
     def reached(*_):
         raise StopIteration

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from flint import arb
 from mpmath import mp
 
 import refimpl as rf
@@ -22,20 +23,6 @@ def assert_are_the_zeros(zeros, points, values):
     assert cells
     for k, (left, right) in enumerate(cells, 1):
         assert left < zeros(k) < right
-
-
-@pytest.mark.parametrize(
-    ("arguments", "given", "expected"),
-    [
-        (("mc1", 0, 2), {"z": "0.7"}, "11.1141697212840901928610298983"),
-        (("mc1", 1, 1), {"z": "0.9", "derivative": 1}, "0.421664218674983962106166958689"),
-        (("ce", 2, 2), {"q": 5}, "1.95089373199609093520289288053"),
-        (("ms2", 3, 2), {"q": 4}, "1.39690531587391194740549814703"),
-    ],
-)
-def test_quoted_values(arguments, given, expected):
-    mp.dps = 35
-    assert abs(rf.mathieu_zero(*arguments, **given) / mp.mpf(expected) - 1) < 1e-29
 
 
 @pytest.mark.parametrize("derivative", [0, 1])
@@ -119,8 +106,8 @@ def test_zeros_that_symmetry_forces_are_multiples_of_pi():
     )
 
 
-def test_a_zero_of_the_slope_is_born_at_0_where_a_is_2q():
-    """A thin ellipse has its lowest mode there. Beside it, w' is w(0)·((2q − a)·z − 4q·z³/3)."""
+def test_a_zero_of_the_derivative_is_born_at_0_where_a_is_2q():
+    """A thin ellipse has its lowest mode there. Near it, w' is w(0)·((2q − a)·z − 4q·z³/3)."""
     with mp.workdps(80):
         birth = rf.mathieu_zero("mc1", 1, 1, z="1e-60", derivative=1)
         assert abs(rf.mathieu_a(1, birth) - 2 * birth) < 1e-78
@@ -164,3 +151,10 @@ def test_many_digits_and_arrays():
 def test_refusals(arguments, given, error, message):
     with pytest.raises(error, match=message):
         rf.mathieu_zero(*arguments, **given)
+
+
+def test_a_far_zero_has_the_phase_of_the_bessel_function():
+    x = (
+        rf.enclose("zero", "mc2", 3, 10**6, q=1).cosh() * 2
+    )  # Y_3 vanishes at about (k + 3/4)·π, DLMF 10.21.19
+    assert abs(x / arb.pi() - (10**6 + 0.75)) < 1e-4

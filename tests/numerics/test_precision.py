@@ -1,9 +1,10 @@
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Context, Decimal
 
 import gmpy2
 import pytest
-from flint import acb, arb, fmpq
+from flint import acb, arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 from mpmath import mp
@@ -13,14 +14,14 @@ from refimpl.numerics import cache
 from refimpl.numerics.precision import first_answer, refine
 from refimpl.numerics.target import user_precision
 from refimpl.numerics.text import decimal, format_float
-from refimpl.numerics.working import working_bits
+from refimpl.numerics.working import precision, working_bits
 
 
 def test_cancellation_raises_the_precision():
     assert refine(lambda: arb((1, -3000)).exp() - 1, "test") == mp.ldexp(1, -3000)
 
 
-def test_a_value_beside_a_rounding_boundary_goes_to_the_right_side():
+def test_a_value_near_a_rounding_boundary_goes_to_the_right_side():
     midpoint = 1 + fmpq(1, 2**53)
     assert refine(lambda: arb(midpoint + fmpq(1, 3**60)), "test") == 1 + mp.eps
     assert refine(lambda: arb(midpoint - fmpq(1, 3**60)), "test") == 1
@@ -63,13 +64,13 @@ def test_the_cache_drops_old_items_that_are_not_in_use():
 
 
 def test_a_target_gets_the_precision_that_it_sets():
-    def slope():
+    def derivative():
         return mp.diff(lambda q: rf.mathieu_a(1, q), 2)
 
     mp.prec = 53
-    constant = slope()
+    constant = derivative()
     with user_precision(80):
-        assert mp.almosteq(slope(), constant, 1e-15)
+        assert mp.almosteq(derivative(), constant, 1e-15)
         with mp.workprec(200), ThreadPoolExecutor(1) as pool:
             assert rf.mathieu_ce(0, 0, 0) == pool.submit(rf.mathieu_ce, 0, 0, 0).result() == mp.sqrt(0.5)
 
@@ -95,3 +96,27 @@ def test_the_first_answer_is_sought_up_to_the_limit_whatever_the_target():
     assert (tried[0], tried[-1]) == (53, 1000) and len(tried) <= 6
     with pytest.raises(rf.PrecisionError, match="a sign could not be resolved with 1,000 working bits"):
         first_answer(lambda: attempt(1001), "a sign", 53, most=1000)
+
+
+def test_a_users_function_runs_outside_every_ball_precision_and_gets_them_back():
+    before, seen = ctx.prec, []
+    with precision(100):
+        with precision(200):
+            with user_precision(80):
+                seen.append(ctx.prec)
+            seen.append(ctx.prec)
+        seen.append(ctx.prec)
+    assert [*seen, ctx.prec] == [before, 200, 100, before]
+
+
+def test_a_target_may_wait_for_a_thread_that_calls_us():
+    def target(_):
+        values = []
+        thread = threading.Thread(target=lambda: values.append(rf.enclose("a", 2, 0)), daemon=True)
+        thread.start()
+        thread.join(60)  # only a deadlock takes that long
+        assert values == [4]
+        return 1
+
+    aperture = rf.Aperture(1)
+    assert aperture.synthesize(target, 1).coefficients == aperture.synthesize(lambda _: 1, 1).coefficients

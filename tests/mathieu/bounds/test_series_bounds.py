@@ -10,13 +10,17 @@ import pytest
 from flint import arb
 from mpmath import mp
 
-from refimpl.numerics.errors import UnprovedError
-from refimpl.mathieu.solve import Mode
-from refimpl.mathieu.series import radial
-from refimpl.mathieu.series.angular import fourier_sum, is_forced_zero
+import refimpl as rf
+from refimpl.mathieu.series import products, radial
+from refimpl.mathieu.series.angular import fourier_sum
 from refimpl.mathieu.series.bessel import HANKEL, J, Y
-from refimpl.mathieu.series.radial import _tail
-from tests.proof.truth import exact, proving
+from refimpl.mathieu.series.products import _tail
+from refimpl.mathieu.series.symmetry import is_forced_zero
+from refimpl.mathieu.solve import Mode, solve
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.exact import Exact
+from refimpl.numerics.working import precision
+from tests.mathieu.truth import exact, holds
 
 FAMILIES = [(False, 0), (False, 1), (True, 1), (True, 2)]
 SLACK = 1 - 1e-9  # for the sums in floats
@@ -32,22 +36,30 @@ def cut_off(mode):
 
 
 @pytest.mark.parametrize(("is_sine", "first"), FAMILIES)
-@pytest.mark.parametrize(("rows", "decay"), [(1, 0.125), (1, 0.875), (7, 0.5)])
-def test_the_moments_of_the_fourier_tail(is_sine, first, rows, decay):
+@pytest.mark.parametrize(
+    ("rows", "decay", "height"), [(1, 0.125, 0), (1, 0.875, 0), (7, 0.5, 0), (1, 0.5, 0.25), (7, 0.125, 0.75)]
+)
+def test_the_moments_of_the_fourier_tail(is_sine, first, rows, decay, height):
     mode = geometric_mode(is_sine, first, rows, decay)
-    for power, bound in enumerate(mode.tails):
-        assert bound > SLACK * sum(c * k**power for k, c in cut_off(mode))
+    for power, bound in enumerate(mode.tails_at(arb(height))):
+        assert bound > SLACK * sum(c * k**power * math.exp(k * height) for k, c in cut_off(mode))
+
+
+def test_there_is_no_fourier_tail_where_the_terms_may_grow():
+    with pytest.raises(UnprovedError):
+        geometric_mode(False, 0, 3, 0.5).tails_at(arb(0.375))
 
 
 @pytest.mark.parametrize(("is_sine", "first"), FAMILIES)
 @pytest.mark.parametrize("derivative", [0, 1])
-@pytest.mark.parametrize("z", [0.001, 0.4, 0.785, 1.57, -0.4])
-def test_a_fourier_sum_allows_for_any_signs_in_its_tail(is_sine, first, derivative, z):
+def test_a_fourier_sum_allows_for_any_signs_in_its_tail(is_sine, first, derivative):
     mode = geometric_mode(is_sine, first, 3, 0.25)
-    term = math.sin if is_sine != bool(derivative) else math.cos
-    with proving():
-        radius = fourier_sum(mode, exact(z), derivative).rad()
-    assert radius > SLACK * sum(c * k**derivative * abs(term(k * z)) for k, c in cut_off(mode))
+    term = cmath.sin if is_sine != bool(derivative) else cmath.cos
+    for z in (0.001, 0.4, 0.785, 1.57, -0.4, 0.001j, 0.5j, 0.4 - 0.5j, 1.57 + 0.01j):
+        with precision(120):
+            ball = fourier_sum(mode, exact(z), derivative)
+        radius = ball.real.rad().min(ball.imag.rad()) if z.imag else ball.rad()
+        assert radius > SLACK * sum(c * k**derivative * abs(term(k * z)) for k, c in cut_off(mode))
 
 
 @pytest.mark.parametrize(("is_sine", "first"), FAMILIES)
@@ -103,7 +115,7 @@ def test_the_radial_tail_bounds_the_sum_of_the_majorants(kind, derivative, inner
     bounded = 0
     for (is_sine, first), offset, decay in product(FAMILIES[::3], (0, 2), (0.001, 0.1, 0.3, 0.6, 0.8, 0.97)):
         mode = geometric_mode(is_sine, first, rows, decay)
-        with proving(), suppress(UnprovedError):
+        with precision(120), suppress(UnprovedError):
             bound = _tail(mode, kind, arb(inner), arb(outer), derivative, offset)
             logs = (log_majorant(kind, rows + j, offset, first, derivative, inner, outer) for j in range(300))
             assert bound > SLACK * sum(math.exp(x + j * math.log(decay)) for j, x in enumerate(logs, 1))
@@ -112,7 +124,7 @@ def test_the_radial_tail_bounds_the_sum_of_the_majorants(kind, derivative, inner
 
 
 def test_the_bound_on_the_hankel_function_is_not_used_for_order_0():
-    with proving(), pytest.raises(UnprovedError):
+    with precision(120), pytest.raises(UnprovedError):
         _tail(geometric_mode(False, 0, 3, 0.001), HANKEL, arb(1), arb(2), 1, 2)
 
 
@@ -120,17 +132,27 @@ def test_the_bound_on_the_hankel_function_is_not_used_for_order_0():
 @pytest.mark.parametrize("z", ["0.25+1j", "0.25-1j", "0.25+4j"])
 @pytest.mark.parametrize("m", [-1, 0])  # so that the Hankel function may grow
 def test_the_radial_tail_grows_with_the_imaginary_parts_of_both_arguments(kind, z, m, monkeypatch):
-    monkeypatch.setattr(radial, "_tail", lambda *_: arb(1))
-    monkeypatch.setattr(radial, "remembered", lambda key, make, count: make(count)[0])
+    monkeypatch.setattr(products, "_tail", lambda *_: arb(1))
+    monkeypatch.setattr(products, "cached", lambda key, make, count: make(count)[0])
     mode = replace(geometric_mode(False, 1, 3, 0.25), q=exact(9))
     inner, outer = (3 * cmath.exp(sign * complex(z)) for sign in (-1, 1))
-    with proving():
-        ball = radial.product_series(mode, kind, exact(z), 0, 0, is_turned=bool(m))
+    with precision(120):
+        ball = products.product_series(mode, kind, exact(z), 0, 0, is_turned=bool(m))
     height = abs(inner.imag) + (abs(outer.imag) if kind == J else -((-1) ** m) * outer.imag)
     assert ball.real.rad().min(ball.imag.rad()) > SLACK * math.exp(height)
 
 
 def test_an_angle_that_may_leave_the_hankel_functions_branch_is_refused(monkeypatch):
-    monkeypatch.setattr(radial, "from_exact", lambda _: arb(0.25, 2))  # it holds −π/2
-    with proving(), pytest.raises(UnprovedError):
+    monkeypatch.setattr(Exact, "ball", lambda x: arb(1) if x == 1 else arb(0.25, 2))  # it holds −π/2
+    with precision(120), pytest.raises(UnprovedError):
         radial._half_turns(exact(1), exact("0.25j"))
+
+
+@pytest.mark.parametrize(("is_sine", "n", "z"), [(False, 0, 0), (True, 1, 0), (False, 5, 0.75)])
+@pytest.mark.parametrize("length", [0.01, 0.1, 0.5])
+def test_a_short_way_leaves_a_wide_bracket_around_the_rate_of_decay(is_sine, n, z, length):
+    value, derivative = (rf.mathieu_ms if is_sine else rf.mathieu_mc)(3, n, -40, z, [0, 1])  # by the series
+    with precision(120):
+        rate = radial.decay_rate(solve(is_sine, n, exact(-40)), exact(z), arb(length))
+    assert holds(rate, derivative / value, 1e-15)
+    assert rate.rad() < 1 / length

@@ -1,7 +1,7 @@
-"""True values for the tests of the proofs, from `refimpl.plain` and mpmath's own solvers."""
+"""True values from `refimpl.plain`, mpmath's own solvers and dense matrices, and how to compare with them."""
 
-from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +13,7 @@ from refimpl.mathieu.modes.guess import guess_peak, rows_around
 from refimpl.mathieu.modes.matrix import Matrix
 from refimpl.mathieu.solve import certify
 from refimpl.numerics import parse
-from refimpl.numerics.working import ball_precision, working
-
-
-@contextmanager
-def proving(bits=120):
-    with working(bits), ball_precision(bits):
-        yield
+from refimpl.numerics.working import ball_precision, precision
 
 
 @cache
@@ -72,8 +66,12 @@ def good_guess(is_sine, n, q):
 
 
 def good_mode(is_sine, n, q):
-    with proving():
+    with precision(120):
         return certify(is_sine, n, exact(q), *good_guess(is_sine, n, q))
+
+
+def close(x, y, digits):
+    return abs(x - y) <= abs(y) * mp.mpf(10) ** -digits
 
 
 def holds(ball, value, error=1e-45):
@@ -91,3 +89,21 @@ def dense(matrix, q, rows=None):
     if matrix.is_folded:
         result[0, 1] = result[1, 0] = q * 2**0.5
     return result
+
+
+@cache
+def followed(matrix, *corners):
+    """λ and {k: coefficient} at the end of a polygon from q = 0, by short steps with a dense matrix."""
+    rows = range(-14, 12) if matrix.is_two_sided else range(19)
+    vector = np.eye(len(rows))[rows.index(matrix.own_row)]
+    for start, stop in pairwise([0, *corners]):
+        for t in np.linspace(0, 1, 120)[1:] ** 2:
+            values, vectors = np.linalg.eig(dense(matrix, start + t * (stop - start), rows))
+            vectors /= np.sqrt(np.sum(vectors**2, axis=0))
+            overlaps = vector @ vectors
+            best = np.argmin(abs(overlaps**2 - 1))
+            assert abs(overlaps[best] ** 2 - 1) < 0.1
+            vector = vectors[:, best] * np.sign(overlaps[best].real)
+    vector[0] *= 0.5**0.5 if matrix.is_folded else 1
+    harmonics = (complex(matrix.base) + 2 * row for row in rows)
+    return complex(values[best]), dict(zip(harmonics, map(complex, vector), strict=True))

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from flint import acb, arb
 
-from refimpl.numerics.working import working_bits
-from refimpl.numerics.errors import UnprovedError
 from refimpl.mathieu.coefficients import large_coefficients
 from refimpl.mathieu.modes.two_sided import Expansion, truncated
-from tests.proof.truth import exact, holds, proving
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.working import precision, working_bits
+from tests.mathieu.truth import exact, holds
 
 
 @pytest.mark.parametrize("decay", [0.125, 0.875])
@@ -25,7 +25,7 @@ def test_the_sums_hold_the_slowest_tails(decay, ends, nu):
     for x in (0, 0.25):
         for derivative in (0, 1):
             terms = (c[j] * (1j * (nu + 2 * j)) ** derivative * cmath.exp(2j * j * x) for j in c)
-            with proving():
+            with precision(120):
                 assert holds(series.periodic_sum(exact(x), derivative), sum(terms), 1e-12)
 
 
@@ -41,7 +41,7 @@ def test_few_rows_hold_the_eigenvectors_of_the_dense_matrix_and_bound_their_deca
     for i in np.argsort(values.real)[:5]:
         a, c = kind(values[i].item()) + arb(0, 1e-11), dict(zip(rows, vectors[:, i], strict=True))
         for reach in (1, 2, 3, 4, 7):
-            with proving(), suppress(UnprovedError):
+            with precision(120), suppress(UnprovedError):
                 series = truncated(a, kind(q), kind(nu), 0, reach)
                 peak = next(j for j in series.rows if series[j] == 1)
                 for j in series.rows:

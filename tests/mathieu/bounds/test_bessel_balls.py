@@ -6,10 +6,9 @@ import pytest
 from flint import acb, arb
 from mpmath import mp
 
-from refimpl.numerics.working import working
-from refimpl.numerics.working import ball_precision
 from refimpl.mathieu.series import bessel
 from refimpl.mathieu.series.bessel import HANKEL, J, bessel_sequence, growth, hankel_growth
+from refimpl.numerics.working import ball_precision, working
 
 POINTS = [1e-200, 0.01, 1, 2.404825557695773, 39.5, 40, 41, 150, 1e30]
 

@@ -5,22 +5,32 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from flint import acb, acb_poly, arb
+from mpmath import mp
 
-from refimpl.numerics.errors import PrecisionError
-from refimpl.numerics.errors import UnprovedError
-from refimpl.numerics.balls import ratios
+import refimpl as rf
 from refimpl.mathieu.modes.matrix import Matrix
-from refimpl.mathieu.ray import detour, path, regions
+from refimpl.mathieu.ray import continuation, detour, eigenpair, order, path, regions
 from refimpl.mathieu.ray.determinant import Approximation, Determinant, Region
 from refimpl.mathieu.ray.detour import Detour, find_detour, side_of
 from refimpl.mathieu.ray.eigenpair import Eigenpair, eigenvalue_near
 from refimpl.mathieu.ray.path import Link
-from refimpl.mathieu.ray.regions import Effort, Simple, double_region, prove_double, prove_simple, simple_region
-from tests.proof.truth import dense, exact, proving
+from refimpl.mathieu.ray.regions import (
+    Effort,
+    Simple,
+    double_region,
+    prove_double,
+    prove_simple,
+    simple_region,
+)
+from refimpl.numerics.balls import ratios
+from refimpl.numerics.errors import PrecisionError, UnprovedError
+from refimpl.numerics.working import precision
+from tests.mathieu.truth import dense, exact, holds
 
 EVEN, ODD = Matrix.periodic(False, 0), Matrix.periodic(True, 1)
 SLACK = 1 - 1e-9  # for the sums in floats
@@ -74,7 +84,7 @@ def test_the_decay_holds_for_every_row_outside(matrix):
 def test_a_short_sweep_holds_the_whole_vector(nu, q, value, monkeypatch):
     matrix, starts = of_order(nu), []
     monkeypatch.setattr("refimpl.mathieu.modes.matrix.ratios", lambda f, t: starts.append(t) or ratios(f, t))
-    with proving():
+    with precision(120):
         sweep = matrix.sweep(acb(q), acb(value), 0, range(-2, 2))
     head, tail = (np.cumprod(outward_ratios(matrix, q, value, step, step)) for step in (-1, 1))
     assert all(
@@ -104,7 +114,7 @@ def test_the_symmetries_are_those_of_the_spectrum(matrix):
 def test_a_poor_centre_gives_a_ball_with_an_eigenvalue_or_none():
     values, found = np.linalg.eigvals(dense(EVEN, 3 + 2j)), 0
     for centre, k, peak in product(sorted(values, key=abs)[:2], range(-4, 24), (0, 1)):
-        with proving(), suppress(UnprovedError):
+        with precision(120), suppress(UnprovedError):
             near = acb(complex(centre + cmath.rect(1.5**-k, k)))
             ball = eigenvalue_near(EVEN, acb(3, 2), near, peak, range(14))
             assert any(ball.overlaps(complex(x) + acb(arb(0, 1e-11), arb(0, 1e-11))) for x in values)
@@ -138,7 +148,7 @@ def test_a_region_follows_its_curve():
 def test_the_whole_series_is_the_determinant(matrix, without):
     rows = range(-2 if matrix.is_two_sided else 0, 4)
     s, mu, first = 0.25j, 0.5, -rows.start
-    with proving():
+    with precision(120):
         series = Determinant(matrix, rows, acb(1, 2), acb_poly([3, 1j]), without).series(9, 20)
     entries = dense(matrix, 1 + 2j + s, rows) - (3 + 1j * s + mu) * np.eye(len(rows))
     if without:
@@ -151,7 +161,7 @@ def test_the_whole_series_is_the_determinant(matrix, without):
 @pytest.mark.parametrize(("width", "radius"), [(1e-3, 1e-3), (2, 2)])
 def test_the_remainder_holds_a_series_in_which_nothing_cancels(powers, terms, width, radius):
     """With q and s imaginary and λ and μ negative, every term of the determinant is positive."""
-    with proving():
+    with precision(120):
         determinant = Determinant(of_order(0.5), range(-3, 3), acb(0, 3), acb_poly([-2, 1j]))
         point, shift = acb(0, radius), -arb(width)
         whole, short = (
@@ -167,7 +177,7 @@ def test_the_remainder_holds_a_series_in_which_nothing_cancels(powers, terms, wi
 def test_the_further_rows_are_a_bounded_change_of_the_diagonal(matrix, peak, origin, level):
     rows = range(-5 if matrix.is_two_sided else 0, 5)
     q, value = origin + 0.5, level + 2 * 0.5 + 0.25  # the worst point of the region
-    with proving():
+    with precision(120):
         determinant = Determinant(matrix, rows, acb(origin), acb_poly([level, 2]))
         changed, change = determinant.further_rows(arb(0.25), arb(0.5), peak)
         by_rows = determinant.remainders(9, 9, arb(0.25), arb(0.5), peak)[2]
@@ -183,7 +193,7 @@ def test_the_further_rows_are_a_bounded_change_of_the_diagonal(matrix, peak, ori
     start = changed[-1] + 1
     cut = outward_ratios(matrix, q, value, start, 1, 4 - start)[0]
     assert stated > q * abs(outward_ratios(matrix, q, value, start, 1)[0] - cut)
-    with proving():  # each changed entry multiplies its minor
+    with precision(120):  # each changed entry multiplies its minor
         minors = (replace(determinant, without=row).majorant(arb(0.25), arb(0.5)) for row in changed)
         assert by_rows > SLACK * stated * sum(minors)
 
@@ -246,7 +256,7 @@ def spies(monkeypatch):
 
 def test_a_simple_region_is_tested_with_all_its_remainders(spies):
     value = min(np.linalg.eigvals(dense(EVEN, 9 + 3j)), key=lambda x: x.real)
-    with proving():
+    with precision(120):
         simple = simple_region(EVEN, acb(9, 3), acb(complex(value)), 0, arb(9), effort())
         ((whole, minor, width, radius),) = spies["proofs"]
         for tested, (series, bounded_width, bounded_radius) in zip(
@@ -261,7 +271,7 @@ def test_a_simple_region_is_tested_with_all_its_remainders(spies):
 
 
 def test_a_double_region_is_tested_with_all_its_remainders(spies):
-    with proving():
+    with precision(120):
         found = double_region(EVEN, acb(0, 1.46), acb(2), arb(0.03125), 0, effort())
     ((whole, width, _),), ((_, bounded_width, _),) = spies["proofs"], spies["remainders"]
     assert whole.error >= 3 * 2**-30
@@ -275,11 +285,11 @@ def link_at(matrix, q):
 
 def test_a_link_refuses_another_eigenvalue(monkeypatch):
     link, other = link_at(EVEN, 1 + 1j), link_at(Matrix.periodic(False, 2), 1 + 1j)
-    with proving():
+    with precision(120):
         neighbour = other.pair_at(EVEN, acb(1, 1), 50)
         with pytest.raises(UnprovedError):
             Link.through(link.simple, acb(1, 1), neighbour)
-        monkeypatch.setattr(path, "newton", lambda *_: neighbour.value.mid())
+        monkeypatch.setattr(eigenpair, "newton", lambda *_: neighbour.value.mid())
         with pytest.raises(UnprovedError):
             link.pair_at(EVEN, acb(1, 1), 50)
 
@@ -294,7 +304,7 @@ def test_a_link_keeps_the_sign_while_the_square_turns_almost_full_circle(sign):
 
 def test_the_vector_takes_the_sign_of_its_link():
     link = link_at(EVEN, 1 + 1j)
-    with proving():
+    with precision(120):
         pairs = [
             each.pair_at(EVEN, acb(1, 1), 50) for each in (link, replace(link, direction=-link.direction))
         ]
@@ -303,10 +313,10 @@ def test_the_vector_takes_the_sign_of_its_link():
 
 @pytest.mark.parametrize(
     ("matrix", "q", "is_real"),
-    [(EVEN, 1j, True), (EVEN, 2j, False), (EVEN, 2**-20 + 1j, False), (ODD, 2**-20 * 1j, False)],
+    [(EVEN, 1j, True), (EVEN, 2j, False), (EVEN, 2**-60 + 1j, False), (ODD, 2**-60 * 1j, False)],
 )
 def test_only_symmetry_makes_an_eigenvalue_real(matrix, q, is_real):
-    with proving():
+    with precision(120):
         value = link_at(matrix, q).pair_at(matrix, acb(q), 100).value
     assert value.imag.is_zero() == is_real
 
@@ -333,7 +343,7 @@ def test_the_double_point_of_other_eigenvalues_gives_no_detour(monkeypatch):
     (q, value), simple = FIRST_DOUBLE_POINT, Simple(region(1.4j, [1.5], 1, 1), 0, acb(1), acb(0.07j))
     monkeypatch.setattr(detour, "double_region", lambda *_: region(q, [value], 0.1, 1))
     monkeypatch.setattr(detour, "_located_side", lambda *_: 1)
-    with proving():
+    with precision(120):
         assert find_detour(EVEN, exact(2j), acb(0.7), acb(1.5), simple, effort())
         with pytest.raises(UnprovedError):
             find_detour(EVEN, exact(2j), acb(0.7), acb(16), simple, effort())
@@ -357,5 +367,38 @@ def test_the_double_point_of_other_eigenvalues_gives_no_detour(monkeypatch):
 )
 def test_the_side_of_a_double_point(matrix, q, point, value, width, side):
     large, small = region(point, [value], 0.5, 1), region(point, [value], 1e-3, width)
-    with proving():
+    with precision(120):
         assert side_of(matrix, exact(q), large, small) == side
+
+
+def test_an_eigenvalue_that_is_nearly_real_is_not_taken_for_its_own_conjugate():
+    """Just past a double point, the conjugate is another eigenvalue."""
+    value = min(np.linalg.eigvals(dense(EVEN, 1.46877j)), key=lambda x: (round(x.real), x.imag))
+    assert -(2**-8) < value.imag < -1e-4
+    with precision(120):
+        assert holds(
+            Eigenpair.near(EVEN, acb(1.46877j), acb(complex(value)), 0, 60).value, complex(value), 1e-9
+        )
+        with pytest.raises(UnprovedError):
+            Eigenpair.near(EVEN, acb(1.46877j), acb(complex(value)), 0, 16)
+
+
+def test_continuation_refuses_an_eigenpair_that_is_not_the_one_it_followed(monkeypatch):
+    with precision(120):
+        point, other = (continuation.follow(Matrix.periodic(False, n), exact(3 + 1j)) for n in (0, 2))
+        monkeypatch.setattr(continuation, "follow", lambda *_: replace(point, value=other.value))
+        rf.clear_cache()
+        with pytest.raises(PrecisionError, match="neighbour"):
+            continuation.followed_pair(EVEN, exact(3 + 1j))
+    rf.clear_cache()
+
+
+@pytest.mark.parametrize(("name", "n"), [("a", 0), ("lambda", 0.5)])
+def test_a_ball_needs_the_ray_even_if_the_cache_has_the_order_from_continuation(name, n, monkeypatch):
+    monkeypatch.setattr(order, "MAX_PROVED_Q", 0)
+    monkeypatch.setattr(order, "proved_pair", Mock(side_effect=rf.LimitError))
+    rf.clear_cache()
+    with mp.workprec(60):
+        getattr(rf, f"mathieu_{name}")(n, "1+1j")
+    with pytest.raises(rf.LimitError):
+        rf.enclose(name, n, "1+1j")
