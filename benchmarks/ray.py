@@ -1,4 +1,4 @@
-"""Time cold proofs at complex q over orders and directions, and hold each against the evaluator.
+"""Time cold proofs at complex q over orders and directions, and compare each with numerical continuation.
 
     python benchmarks/ray.py [--size 100] [--orders 20] [--digits 50] [--directions 6]
 
@@ -19,6 +19,7 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.mathieu.catalog import evaluate
+from refimpl.mathieu.ray import order
 from refimpl.numerics.working import ball_precision
 
 
@@ -29,6 +30,7 @@ from refimpl.numerics.working import ball_precision
 @click.option("--directions", default=6, help="How many, in even steps up to the imaginary axis.")
 def main(size: float, orders: int, digits: int, directions: int) -> None:
     mp.dps, times, misses = digits, [], 0
+    order.MAX_PROVED_Q = 0  # so that only `enclose` proves the order
     rays = [cmath.rect(size, math.pi / 2 * k / directions) for k in range(1, directions)] + [size * 1j]
     for name, n, q in ((f, n, q) for f in ("ce", "se") for n in range(f == "se", orders + 1) for q in rays):
         rf.clear_cache()

@@ -1,4 +1,4 @@
-"""Single calls, proofs and table builds, each beside a peer. A workload raises if the two disagree."""
+"""Single calls and table builds, each beside a peer. A workload raises if the two disagree."""
 
 from __future__ import annotations
 
@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 import mpmath
 from mpmath import mp
-from race import DisagreementError, Side, in_ms, print_header, print_row, race, require_enclosed
+from race import DisagreementError, Side, in_ms, print_header, print_row, race
 
 import refimpl as rf
 from refimpl import plain
-from refimpl.mathieu.catalog import evaluate
 
 
 class Result(NamedTuple):
@@ -44,25 +43,9 @@ def plain_mpmath() -> Result:
 def one_value() -> Result:
     with mp.workdps(50):
         ours, theirs = race(lambda: rf.mathieu_se(25, 276.19, 0.73), lambda: mpmath.besselj(25, 33.27), 300)
-        require_enclosed(ours.result, rf.enclose("se", 25, 276.19, 0.73))
+        if ours.result != plain.mathieu_se(25, 276.19, 0.73):
+            raise DisagreementError("plain mpmath gives another value")
     return Result("one se₂₅(0.73), q ≈ 276, 50 digits", "one `mpmath.besselj`", ours, theirs)
-
-
-def proving() -> Result:
-    rows = [
-        (name, n, q, *rest)
-        for q in (2**-10, 1, 25, 276.25, 4096)
-        for n in (1, 2, 5, 12, 30, 100)
-        for name in ("a", "b", "ce", "se", "mc1", "mc2", "ms1", "ms2")
-        for rest in ([()] if name in "ab" else [(z, d) for z in (0.125, 0.75, 1.5) for d in (0, 1)])
-    ]
-    with mp.workdps(50):
-        ours, theirs = race(
-            lambda: [rf.enclose(*row) for row in rows], lambda: [evaluate(*row) for row in rows], 3
-        )
-        for value, ball in zip(theirs.result, ours.result, strict=True):
-            require_enclosed(value, ball)
-    return Result(f"proving {len(rows):,} rows, 50 digits", "evaluating them", ours, theirs)
 
 
 def two_cores() -> Result:
@@ -80,7 +63,7 @@ def two_cores() -> Result:
     return Result("a table build on two cores", "one core", ours, theirs)
 
 
-WORKLOADS = {job.__name__: job for job in (plain_mpmath, one_value, proving, two_cores)}
+WORKLOADS = {job.__name__: job for job in (plain_mpmath, one_value, two_cores)}
 
 
 def main(names: list[str]) -> None:
