@@ -49,7 +49,7 @@ def decided_by_kernel(batch: Batch) -> int:
 
 
 def proved_doubles(entry: tuple[object, ...]) -> list[float]:
-    """The nearest double to the value, or to each of its parts, from a ball that the kernel has no part in."""
+    """The nearest double to the value, or to each of its parts, from a ball and without the kernel."""
     (parts,) = rounded_parts(lambda: [rf.enclose(*entry)], nearest_double, sys.float_info.mant_dig, True)
     return parts
 
