@@ -11,7 +11,7 @@ from operator import mul
 import gmpy2
 from flint import acb, arb
 
-from refimpl.numerics.balls import Ball, ends, is_positive
+from refimpl.numerics.balls import Ball, ends, is_positive, on_an_axis
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import ZERO, Exact, Number, Rational, exact_complex, product, turn
 
@@ -30,6 +30,8 @@ def free_column(is_odd: bool, a: Number, z: Number) -> tuple[Ball, Ball]:
         root, exact = acb(a.ball()).sqrt(), exact_root(a)
         if exact is None or _phase(exact, z)[1]:
             sin, cos = (root * z.ball()).sin_cos()
+            if exact is not None and all(x.quarter_turns is not None for x in _phase(exact, z)[0]):
+                sin, cos = on_an_axis(sin), on_an_axis(cos)
         else:  # the phase is real
             value = exponential(exact, z)
             sin, cos = acb(value.imag), value.real
