@@ -68,7 +68,6 @@ def test_the_order_and_the_sign_are_those_of_small_steps(is_sine, n, q):
         (0.5, [0.5 + 1j, 5j]),  # through a double point, as the limit from Re q > 0
         (-0.5, [0.5 - 1j, -5j]),
         (0.5, [-0.5 + 1j, -(2**-100) + 5j]),  # and just on its other side
-        (2 + 2e-5j, [0.018 - 0.009j, 0.1, 33 - 1e-9j]),  # below one at q = 0.018, with a very near neighbour
     ],
 )
 def test_so_are_those_of_any_order(nu, corners):
@@ -81,6 +80,7 @@ def test_so_are_those_of_any_order(nu, corners):
 
 @by_both
 def test_a_neighbour_within_a_thousandth_of_q_is_no_double_point():
+    """The ray passes just below a true one at q = 0.018."""
     expected, _ = followed(Matrix(exact(2 + 2e-5j)), 0.018 - 0.009j, 0.1, 33 - 1e-9j)
     assert close(rf.mathieu_lambda("2+2e-05j", "33-1e-9j"), expected, 11)
 

@@ -94,7 +94,7 @@ AT_THE_LIMITS = [
     (10_000, 10**8, 0.5),
 ]  # fmt: skip
 OFF_THE_AXES = [
-    (1, "1j", "-0.5+40j"), (6, "12+25j", "0.25j"), (2, "1e-30j", 1), (9, 40, "1-7j"),
+    (1, "1j", "-0.5+40j"), (6, "12+25j", "0.25j"), (9, 40, "1-7j"),
     *product([3], [-9, "3+4j", "20j", "-70-2j"], [0, "0.75", "-0.5+4j"]),
 ]  # fmt: skip
 DECAYING = [(3, -30, 9), *product([2], [-9, "3+4j", "-5+1e-9j"], [6])]
@@ -107,6 +107,7 @@ FAR_OUT = [(2, "0.1", "1e60"), (2, "0.1", "-1e300"), ("1e5", -300, 20), (3, 2, "
     [
         *product([PAIRS[:2]], AT_THE_LIMITS, [15]),
         *product([PAIRS[:8]], OFF_THE_AXES, [60]),
+        (PAIRS[:8], (2, "1e-30j", 1), 90),  # kinds 2 and 3 cancel by 60 digits
         *product([PAIRS[2:4]], DECAYING, [15]),
         *product([PAIRS[8:10]], MODIFIED, [30]),
         *product([PAIRS[10:]], FAR_OUT, [60]),

@@ -38,7 +38,8 @@ mc2 0 1j 4+pi/4j
 ON_NEITHER = """
 a 0 3j; a 1 1e-40j; lambda 0.5 5j; ce 0 3j pi/4; ce 1 1j pi/4; me 0.3 2 pi; even 2 1j pi 1; even 2 1j pi 2
 floquet 0.1 0.5 pi; floquet -3 1 0.7j; mc2 1 2 0.7j; mc1 0 3j 0.7+pi/4j; even 1e-40j 1 1j; floquet 2 0 pi
-me 1/3 5 pi/2; me 2/3 5 3pi/4; me 2/3 0.3j 3pi/2; me 2/3 2j 3pi/4; me 0.5j 0.5 0.7+1j; me 0.5j 0.5j 0.7
+even 4 0 1+1j; me 1/3 5 pi/2; me 2/3 5 3pi/4; me 2/3 0.3j 3pi/2; me 2/3 2j 3pi/4; me 0.5j 0.5 0.7+1j
+me 0.5j 0.5j 0.7
 """
 
 

@@ -40,3 +40,9 @@ def test_a_root_near_0_keeps_its_digits():
     with precision(4000):
         assert root.contains(2 * tiny / (1 + (1 + 4 * tiny).sqrt()))
     assert root.rel_accuracy_bits() > 90
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_the_midpoint_of_a_ball_around_0_moves_no_end_of_the_bracket(sign):
+    root = found(lambda x: arb(sign * 2**-50, 2**-39) if abs(x - THIRD) < 2**-40 else x - THIRD)
+    assert root.contains(THIRD + arb(0, 2**-41))

@@ -57,7 +57,9 @@ def test_a_ball_across_a_tie_is_computed_again(side):
     assert (as_ball(compute).mid() - tie) * side > 0
 
 
-@pytest.mark.parametrize("first", [arb.nan(), arb(0, 1), arb(1, 1e-9), acb(1, arb.nan())])
+@pytest.mark.parametrize(
+    "first", [arb.nan(), arb(0, 1), arb(1, 1e-9), acb(1, arb.nan()), acb(arb(1, 1e-9), 1)]
+)
 def test_a_wide_or_indefinite_ball_is_computed_again(first):
     assert as_ball(lambda: first if ctx.prec < 100 else arb(1)) == 1
 
@@ -154,6 +156,7 @@ def test_exact_ties_go_to_even(value, digits, text):
         (2**200 + 1, -1275, 5e-324),
         (3, -1075, 1e-323),
         (3 * 2**200 - 1, -1275, 5e-324),  # rounding first to 53 bits would give 1e-323
+        (3, -1080, 0.0),
         (-1, -5000, -0.0),
         (2**55 - 3, 969, 1.7976931348623157e308),
         (2**54 - 1, 970, math.inf),
@@ -197,6 +200,7 @@ def test_a_small_part_keeps_its_digits_if_it_is_wanted_by_parts_or_as_a_double()
         return acb(1, arb(3) / 3 * 2**-900)
 
     assert refine(compute, "a value") == 1
+    assert refine(lambda: acb(1, 2**-57), "a value") == complex(1, 2**-57)  # the least that is not negligible
     assert refine(compute, "a value", by_parts=True) == complex(1, 2**-900)
     with delivering_doubles():
         assert refine(compute, "a value") == complex(1, 2**-900)

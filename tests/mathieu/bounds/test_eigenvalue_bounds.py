@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 from flint import acb, arb
@@ -121,7 +122,7 @@ def spread_of_the_overlap(m, q, distance):
     return float(2 * derivative**2 * (b + 2 * q + 1 + distance) / distance**2)
 
 
-@pytest.mark.parametrize(("m", "q"), [(0, 12), (3, 70)])
+@pytest.mark.parametrize(("m", "q"), [(0, 12), (3, 70), (10, 300)])
 def test_a_deep_width_allows_for_all_the_other_components(m, q):
     stated = spread_of_the_overlap(m, q, truth(False, m + 2, q)[0] - truth(True, m + 1, q)[0])
     with precision(120):
@@ -143,3 +144,10 @@ def test_a_deep_width_takes_the_distance_to_the_nearer_neighbour(monkeypatch):
     assert ball.rad() / abs(ball) > 0.999 * spread_of_the_overlap(2, 70, 3)
     with pytest.raises(UnprovedError):
         with_lower_neighbour_at(-3)
+
+
+def test_the_taylor_steps_of_a_deep_width_hold_for_both_edges(monkeypatch):
+    monkeypatch.setattr(bands, "transfer", spy := Mock(wraps=bands.transfer))
+    with precision(120):
+        deep_width(0, exact(12))
+    assert all(holds(spy.call_args.args[0], truth(is_sine, int(is_sine), 12)[0]) for is_sine in (False, True))

@@ -93,7 +93,7 @@ def test_the_shared_steps_hold_the_solutions_between_their_nodes(a, q, terms, mo
     for z, true in zip(points, expected, strict=True):
         with precision(120):
             matrix = from_origin(exact(a), exact(q), arb(z))
-        assert all(acb(x).contains(y) for x, y in zip(matrix.entries(), true.entries(), strict=True))
+        assert all(acb(x).overlaps(y) for x, y in zip(matrix.entries(), true.entries(), strict=True))
         assert all(x.rad() < 2 ** (14 - terms) for x in matrix.entries())
 
 

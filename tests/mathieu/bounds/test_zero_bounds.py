@@ -13,12 +13,19 @@ import refimpl as rf
 from refimpl import plain
 from refimpl.mathieu.catalog import evaluate
 from refimpl.mathieu.ode.oscillation import Oscillation
+from refimpl.mathieu.zeros import _isolated
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.working import precision
 from tests.mathieu.truth import (
     exact,
     truth,
 )
+
+
+@pytest.mark.parametrize("turns", [1, 2, 3, 10])
+def test_a_bracket_holds_a_single_quarter_turn(turns):
+    low, high = _isolated(math.floor, turns, 0.5, 3.5)
+    assert turns - 1 <= low < turns <= high < turns + 1
 
 
 def factor(is_sine, kind, n, q):
