@@ -227,6 +227,7 @@ def test_a_real_lambda_alone_is_no_symmetry(nu, q, z):
         (("exponent", "0.7", "1j"), acb, "imag"),
         (("exponent", -2, "1j"), acb, "real"),
         (("exponent", "3+4j", 0), acb, "real"),
+        (("even", 2, 0, "pi"), arb, "imag"),
         (("floquet", 1, 1, "0.3"), arb, "imag"),
         (("floquet_coefficient", "0.1", "0.5", 2), arb, "imag"),
         (("floquet_coefficient", 4, 1, -1), acb, "imag"),

@@ -123,10 +123,12 @@ def spread_of_the_overlap(m, q, distance):
 
 
 @pytest.mark.parametrize(("m", "q"), [(0, 12), (3, 70), (10, 300)])
-def test_a_deep_width_allows_for_all_the_other_components(m, q):
+def test_a_deep_width_allows_for_all_the_other_components(m, q, monkeypatch):
+    monkeypatch.setattr(bands, "within", spy := Mock(wraps=bands.within))
     stated = spread_of_the_overlap(m, q, truth(False, m + 2, q)[0] - truth(True, m + 1, q)[0])
     with precision(120):
         ball = deep_width(m, exact(q))
+    assert spy.call_args.args[0] > 0.999 * stated
     assert 0.999 * stated < ball.rad() / abs(ball) < 1e-3
 
 
