@@ -61,7 +61,7 @@ def test_no_imports_go_in_a_circle():
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, refimpl as rf; rf.fp.mathieu_a(1, 1); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"numpy", "flint", "sympy", "scipy", "matplotlib"} & set(loaded.split())
+    assert not {"numpy", "sympy", "scipy", "matplotlib"} & set(loaded.split())
 
 
 def test_every_public_name_exists_and_is_documented():

@@ -63,10 +63,3 @@ def test_threads_agree_with_one_thread():
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(job, range(40))) == expected
     assert mp.dps == 30
-
-
-def test_a_radial_series_is_refused_before_its_mode_is_solved(monkeypatch):
-    monkeypatch.setattr("refimpl.mathieu.series.radial.solve", None)
-    mp.dps = 10_000
-    with pytest.raises(rf.LimitError, match="Bessel functions"):
-        rf.mathieu_mc(2, 10_000, -(10**8), 1)

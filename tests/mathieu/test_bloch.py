@@ -11,6 +11,8 @@ from refimpl.mathieu.catalog import evaluate
 from refimpl.numerics.text import decimal
 from tests.mathieu.truth import close
 
+pytestmark = pytest.mark.usefixtures("few_working_bits")
+
 STATES = [
     (m, q, nu) for m in range(4) for q in (-3, 0.25, 12) for nu in (-1, 0, 0.375, 1.5, 3, 6)
 ]  # fmt: skip

@@ -9,6 +9,8 @@ from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.working import ball_precision, precision
 from tests.mathieu.truth import close, exact
 
+pytestmark = pytest.mark.usefixtures("few_working_bits")
+
 STABLE = [("0.1", "0.5"), (3, -1), (407, 30), (2, 0), (4, 0), (0, 0), (4 + 1e-9, "1e-20"), ("0.7", "1j")]
 UNSTABLE = [(1, 1), (1, -1), (-5, 2), (4, "1e-30"), (0, 90), (-4, 0)]
 COMPLEX = [("3+2j", "1-4j"), ("30-2j", 5), ("4+1j", 0), ("4-1j", 0), ("10-1j", 0), ("-3+4j", 0), (1, "3j")]

@@ -15,6 +15,8 @@ from tests.mathieu.truth import (
     exact,
 )
 
+pytestmark = pytest.mark.usefixtures("few_working_bits")
+
 FUNCTIONS = [(rf.mathieu_mc, rf.mathieu_a), (rf.mathieu_ms, rf.mathieu_b)]
 
 
@@ -35,8 +37,7 @@ def test_every_sheet_continues_the_real_solutions_from_the_origin(function, char
 @pytest.mark.parametrize("function", [rf.mathieu_mc, rf.mathieu_ms])
 @pytest.mark.parametrize("q", [5, -5, "2+1j"])
 @pytest.mark.parametrize("z", ["1e-9", "-1e-70", "1e-70j", "1e-9+2e-9j", "1e-100000"])
-def test_near_the_origin_a_function_is_its_taylor_polynomial(function, q, z, monkeypatch):
-    monkeypatch.setattr("refimpl.numerics.precision.MAX_WORKING_BITS", 1000)  # however small z is
+def test_near_the_origin_a_function_is_its_taylor_polynomial(function, q, z):
     mp.dps = 30
     for kind, derivative in product((1, 2, 3), (0, 1)):
         terms = (function(kind, 3, q, 0, derivative + k) * mp.mpmathify(z) ** k / mp.fac(k) for k in range(6))

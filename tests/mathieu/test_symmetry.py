@@ -17,6 +17,8 @@ from refimpl.numerics.target import delivering_doubles
 from refimpl.numerics.working import ball_precision, working_bits
 from tests.mathieu.truth import exact, holds
 
+pytestmark = pytest.mark.usefixtures("few_working_bits")
+
 ON_AN_AXIS = """
 a 0 1j; b 2 -3j; lambda 0.3 1j; lambda 0.5j 2; ce_coefficient 0 1j 2
 ce 1 2 0.3j; se 2 -2 pi/2+0.3j 1; ce 0 1j pi/4; se 2 3j -pi/4+0.3j 3; se 4 0 pi/8+0.3j
@@ -41,11 +43,6 @@ floquet 0.1 0.5 pi; floquet -3 1 0.7j; mc2 1 2 0.7j; mc1 0 3j 0.7+pi/4j; even 1e
 even 4 0 1+1j; me 1/3 5 pi/2; me 2/3 5 3pi/4; me 2/3 0.3j 3pi/2; me 2/3 2j 3pi/4; me 0.5j 0.5 0.7+1j
 me 0.5j 0.5j 0.7
 """
-
-
-@pytest.fixture(autouse=True)
-def _a_missed_zero_is_an_error_soon(monkeypatch):
-    monkeypatch.setattr(loop, "MAX_WORKING_BITS", 3000)
 
 
 def rows(text):
