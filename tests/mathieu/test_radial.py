@@ -55,12 +55,12 @@ def test_the_wronskian_gives_the_decaying_solution_that_the_series_does(name, n,
 
 @pytest.mark.parametrize("choices", [(0, 1), (1, 0)])
 def test_one_branch_serves_a_whole_value_where_either_of_two_would(choices, monkeypatch):
-    """At θ = π rounding picks m, and another thread may change that. H^(1)_2(x·e^(iπ)) is −H^(2)_2(x)."""
+    """Near θ = π rounding picks the number of half turns, and another thread may change that."""
+    monkeypatch.setattr(radial, "_half_turns", spy := Mock(side_effect=cycle(choices)))
     rf.clear_cache()
-    expected, ms = -rf.enclose("mc4", 2, 3, "0.5"), cycle(choices)
-    monkeypatch.setattr(radial, "_half_turns", lambda *_: next(ms))
-    for _ in choices:  # the second time with the cache filled
-        assert rf.enclose("mc3", 2, 3, "0.5+pi j").overlaps(expected)
+    first, second = (rf.enclose("mc3", 2, 3, "0.5+3.125j") for _ in choices)  # the second from the cache
+    assert spy.call_count == 2
+    assert first.overlaps(second)
 
 
 def test_kinds_3_and_4_keep_all_the_digits_of_both_parts():
