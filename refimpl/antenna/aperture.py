@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import partial
 
+from flint import acb
+
 from refimpl.antenna.arguments import harmonic_count, listed, one_limit
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.formulas import Formulas, FreeOptimum
@@ -12,10 +14,10 @@ from refimpl.antenna.geometry import Geometry
 from refimpl.antenna.limits.costs import Cost, Quantity
 from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.synthesis.projection import Projection, Synthesis, Wanted, as_target
-from refimpl.antenna.vectors import Parts
+from refimpl.antenna.vectors import Vector
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError
-from refimpl.numerics.exact import Exact
+from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.limits import MAX_ORDER
 from refimpl.numerics.precision import Figure, refine
 from refimpl.numerics.target import target_bits
@@ -105,7 +107,8 @@ class Aperture(Geometry):
             The least value of that figure over all excitations of n harmonics.
         """
         cost = Cost(self._basis, harmonic_count(harmonics), quantity)
-        least: Value = refine(cost.least, Figure(f"the least {quantity}", length=self.length), USUAL_LOSS)
+        what = Figure(f"the least {quantity}", length=self.length)
+        least: Value = refine(cost.least, what, USUAL_LOSS + cost.cancellation_in_least)
         return least
 
     def excite(self, coefficients: Iterable[Scalar], direction: Real | None = None) -> Excitation:
@@ -134,16 +137,13 @@ class Aperture(Geometry):
         """
         entries = listed(coefficients, "coefficients", MAX_ORDER)
         numbers = [parse.number(entry, f"coefficients[{i}]") for i, entry in enumerate(entries)]
-        parts = [[a.real for a in numbers], [a.imag for a in numbers]]
-        if not any(map(any, parts)):
+        if not any(numbers):
             raise InputError(
                 "coefficients are all 0, so nothing is radiated; make at least one differ from 0"
             )
-        if not any(parts[1]):
-            del parts[1]
         angle = None if direction is None else self._direction(direction)
         self._require_affordable(len(numbers), angle)
-        return Excitation(self, angle, Formulas(self._basis, len(numbers), partial(_estimates, parts)))
+        return Excitation(self, angle, Formulas(self._basis, len(numbers), partial(_balls, numbers)))
 
     def synthesize(
         self,
@@ -207,5 +207,6 @@ class Aperture(Geometry):
         self._basis.require_affordable(count, target_bits() + USUAL_LOSS + hint)
 
 
-def _estimates(parts: list[list[Exact]]) -> Parts:
-    return [[a.estimate() for a in part] for part in parts]
+def _balls(numbers: list[Number]) -> Vector:
+    balls = [a.ball() for a in numbers]
+    return list(map(acb, balls)) if any(a.imag for a in numbers) else balls

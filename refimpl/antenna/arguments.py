@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import gmpy2
+from flint import acb
 
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import Exact, Rational
+from refimpl.numerics.exact import Exact, Rational, turn
 from refimpl.numerics.parse import Argument
 
 HALF_TURN = parse.deg(180)
@@ -33,11 +33,15 @@ class Cosine:
     def written_bits(self) -> int:
         return Exact(self.value).written_bits
 
-    def cos_sin(self) -> tuple[Estimate, Estimate]:
-        return Estimate.of(self.value), Estimate.of(1 - self.value**2).sqrt()
-
 
 Angle: TypeAlias = Exact | Cosine
+
+
+def phasor(angle: Angle) -> acb:
+    """cos + i·sin of the angle. A part that vanishes is exactly 0."""
+    if isinstance(angle, Exact):
+        return turn(angle)
+    return acb(Exact(angle.value).ball(), Exact(1 - angle.value**2).ball().sqrt())
 
 
 def wavelength_at(frequency: Argument) -> Exact | None:

@@ -8,28 +8,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate
-from operator import mul
 
 import gmpy2
+from flint import acb, arb
 
-from refimpl.mathieu.estimating.modes.family import Family, family_of
-from refimpl.mathieu.estimating.modes.mode import Mode
-from refimpl.mathieu.estimating.modes.recurrence import rows_needed
-from refimpl.mathieu.estimating.modes.solve import estimated_rows, solve
-from refimpl.mathieu.estimating.series.angular import fourier_sum
-from refimpl.mathieu.estimating.series.radial import radial
+from refimpl.antenna.vectors import modulus_sum
+from refimpl.mathieu.modes.guess import estimated_rows
+from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.series.radial import radial
+from refimpl.mathieu.solve import Mode, solve
 from refimpl.numerics import cache
+from refimpl.numerics.balls import BOUND_BITS, log2_magnitude, within
 from refimpl.numerics.errors import LimitError
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import ZERO, Exact
+from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.target import target_bits
-from refimpl.numerics.working import LOG2_E, log_add, working, working_bits
+from refimpl.numerics.working import LOG2_E, ball_precision, precision, working_bits
 
-_PRODUCTS_PER_ROW = 60  # to solve a mode and sum over it, a few times over if the cache cannot hold them all
+_PRODUCTS_PER_ROW = 50  # to solve a mode and sum over it, a few times over if the cache cannot hold them all
 _DEEP_BITS = 5000  # below this cancellation, only the general cost limit applies to the harmonics
 _MAX_CANCELLED_WORK = 3e10  # products of 64 bits, which take about 20 seconds
 
@@ -38,6 +36,8 @@ _MAX_CANCELLED_WORK = 3e10  # products of 64 bits, which take about 20 seconds
 class Basis:
     length: Exact
     is_sine: bool
+    is_for_table: bool = field(default=False, compare=False)
+    """Whether to accept the long waits that `require_mild_cancellation` refuses."""
 
     @cached_property
     def h(self) -> Exact:
@@ -47,18 +47,10 @@ class Basis:
     def q(self) -> Exact:
         return Exact(gmpy2.square(self.h.ratio), 2 * self.h.pi_power)
 
-    def family(self, index: int) -> Family:
-        return family_of(self.is_sine, index + self.is_sine)
-
     def mode(self, index: int) -> Mode:
-        """The harmonic's mode. If it was cached at a far higher precision, its surplus rows are cut off."""
-        mode, bits = solve(self.is_sine, index + self.is_sine, self.q), working_bits()
-        if mode.bits < 2 * bits:
-            return mode
-        rows = rows_needed(mode.family.first_harmonic, mode.peak, float(mode.value.value), self.q.size, bits)
-        return replace(mode, coefficients=mode.coefficients[:rows])
+        return solve(self.is_sine, index + self.is_sine, self.q)
 
-    def values(self, count: int, angle: Exact) -> list[Estimate]:
+    def values(self, count: int, angle: Exact) -> list[arb]:
         """The first `count` harmonics at this angle.
 
         The bits that cancel in all of them are added here, so that no other step of a figure pays for them.
@@ -66,18 +58,18 @@ class Basis:
         bits = working_bits()
         if lost := self.cancellation_hint(count, angle):
             bits = 128 * math.ceil((bits + lost) / 128)  # few precisions share the cache
-        with working(bits):
-            return self._sequence(angle, count, lambda index: fourier_sum(self.mode(index), angle))
+        with precision(bits):
+            return self._sequence(angle, count, lambda index: angular(self.mode(index), angle))
 
-    def weights(self, count: int) -> list[Estimate]:
+    def weights(self, count: int) -> list[arb]:
         """The first `count` of `weight`."""
         return self._sequence("weights", count, self.weight)
 
-    def losses(self, count: int) -> list[Estimate]:
+    def losses(self, count: int) -> list[arb]:
         """The first `count` of `loss`."""
         return self._sequence("losses", count, self.loss)
 
-    def weight(self, index: int) -> Estimate:
+    def weight(self, index: int) -> arb:
         """The real w for which the pattern f needs the field (√π/2)·w·f, times i if f is symmetric.
 
         In the H-plane, i·w or w is the factor (−i)^(m−1)·Hs_m of (10). It follows from the radiation integral
@@ -85,20 +77,16 @@ class Basis:
         so no Bessel function is needed and nothing cancels (DLMF 28.22).
         """
         mode, antisymmetric = self.mode(index), index % 2
-        scale = Estimate.pi() * (-self.q if antisymmetric else self.h).estimate() / (1 + self.is_sine)
-        # At π/2, each sine or cosine, or else its slope over k, is ±1 with alternating signs.
-        terms = list(map(mul, mode.coefficients, mode.harmonics)) if antisymmetric else mode.coefficients
-        total = gmpy2.fsum(terms[::2]) - gmpy2.fsum(terms[1::2])
-        error = log_add(mode.total_error, mode.total_size + 2 - working_bits())
-        at_broadside = Estimate(total, error + antisymmetric * math.log2(mode.harmonics.stop))
-        return (-at_broadside if antisymmetric else at_broadside) / (scale * mode.coefficient(0))
+        scale = arb.pi() * (-self.q if antisymmetric else self.h).ball() / (1 + self.is_sine)
+        weight: arb = angular(mode, RIGHT_ANGLE, antisymmetric) / (scale * mode.coefficients[0])
+        return weight
 
-    def loss(self, index: int) -> Estimate:
+    def loss(self, index: int) -> arb:
         """The loss (11) of one harmonic at unit power: w²/2, which is |Hs_m|²/2 in the H-plane."""
         weight = self.weight(index)
         return weight * weight / 2
 
-    def reactive_ratio(self, index: int, error: float | None = None) -> Estimate:
+    def reactive_ratio(self, index: int, error: float | None = None) -> arb:
         """Net reactive over radiated power of one H-plane harmonic: −(π/2)·Ms_m^(2)(0)·Ms_m^(2)'(0).
 
         The ratio of a low order is exponentially small, and Ms' is then the difference of terms of about 1.
@@ -106,16 +94,19 @@ class Basis:
         """
         bits = working_bits()
         error = -bits if error is None else error
-        if (size := self.reactive_size(index)) < error:
-            return Estimate(gmpy2.mpfr(0), size)
-        if size < -_DEEP_BITS:
+        bound = self.reactive_bound(index)
+        size = log2_magnitude(bound) if bound.is_finite() else math.inf
+        if size < error:
+            return within(bound)
+        if size < -_DEEP_BITS and not self.is_for_table:
             what = f"the reactive power of harmonic {index + 1:,} on {float(self.length):.6g} wavelengths"
             require_mild_cancellation(what, _PRODUCTS_PER_ROW * self.rows(index + 1, -size), -size)
-        with working(bits + 64 * math.ceil(max(-error - bits, 0) / 64)):  # few precisions share the cache
-            return Estimate.pi() / 2 * abs(self.weight(index) * radial(self.mode(index), 2, ZERO, 1))
+        with precision(bits + 64 * math.ceil(max(-error - bits, 0) / 64)):  # few precisions share the cache
+            ratio: arb = arb.pi() / 2 * abs(self.weight(index) * radial(self.mode(index), 2, ZERO, 1))
+        return ratio
 
-    def reactive_size(self, index: int) -> float:
-        """log2 of a bound on `reactive_ratio`, within some tens of bits of it if it is far below 1.
+    def reactive_bound(self, index: int) -> arb:
+        """A bound on `reactive_ratio`: within some tens of bits of it if it is far below 1, or else infinite.
 
         The ratio is (4/π)·∫₀^∞ |se(iz)|² dz. Let p = 2q − b_m be the height of the barrier at η = 0, and
         B = ∫ √(p − 4q·sin² η) dη up to the turning point. From se'/se ≥ √(p − 4q·sin² η) follows
@@ -124,17 +115,20 @@ class Basis:
         2·e^(V + 2 − 2B)·max se².
         """
         if not self.is_sine or index > 2 * float(self.length) - 4:
-            return math.inf
-        with working(min(working_bits(), 128)):  # a bound needs no more, however many the figure needs
-            mode, q = self.mode(index), float(self.q)
-        p = 2 * q * (1 - 2**-48) - float(mode.value.value) - 2**mode.value.error
-        if p < 1:
-            return math.inf
-        # B = (π/2)·h·k²·F(1/2, 1/2; 2; k²) with k² = p/4q. The terms are positive, so fewer give less.
-        ratios = ((j + 0.5) ** 2 / ((j + 1) * (j + 2)) * p / (4 * q) for j in range(math.isqrt(int(p)) // 4))
-        barrier = math.pi * p / (8 * math.sqrt(q)) * sum(accumulate(ratios, mul, initial=1.0))
-        variation = (4 * q / p + 2) * math.pi / (2 * math.sqrt(p))
-        return 1 + LOG2_E * (variation + 2 - 2 * barrier) + 2 * mode.total_size if barrier > 1 else math.inf
+            return arb.pos_inf()
+        with precision(min(working_bits(), 128)):  # a bound needs no more, however many the figure needs
+            mode = self.mode(index)
+        with ball_precision(BOUND_BITS):
+            q = self.q.ball()
+            p = 2 * q - mode.value
+            m = acb(p / (4 * q))
+            barrier = 2 * q.sqrt() * (m.elliptic_e() - (1 - m) * m.elliptic_k()).real
+            if not (p > 1 and barrier > 1):
+                return arb.pos_inf()
+            variation = (4 * q / p + 2) * arb.pi() / (2 * p.sqrt())
+            peak = modulus_sum(mode.coefficients) + mode.tails[0]
+            bound: arb = 2 * (variation + 2 - 2 * barrier).exp() * peak * peak
+            return bound.upper()
 
     def rows(self, count: int, bits: float) -> int:
         """Roughly the number of Fourier coefficients in the last of `count` harmonics."""
@@ -161,13 +155,13 @@ class Basis:
             less="fewer harmonics or digits",
         )
         lost = bits - 2 * target_bits()
-        if lost > _DEEP_BITS and count < float(self.h):
+        if lost > _DEEP_BITS and count < float(self.h) and not self.is_for_table:
             require_mild_cancellation(what, _PRODUCTS_PER_ROW * count * self.rows(count, lost), lost)
 
-    def _sequence(self, name: Hashable, count: int, term: Callable[[int], Estimate]) -> list[Estimate]:
+    def _sequence(self, name: Hashable, count: int, term: Callable[[int], arb]) -> list[arb]:
         """term(0), term(1), ..., shared by all numbers of harmonics and by precisions up to this one."""
         bits = working_bits()
-        terms: list[Estimate] = cache.find_to((self, name), bits) or []
+        terms: list[arb] = cache.find_to((self, name), bits) or []
         if len(terms) < count:
             self.require_affordable(count, bits)
             terms = terms + [term(index) for index in range(len(terms), count)]

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import overload
 
+from flint import arb
+
 from refimpl.antenna.arguments import cell_count
 from refimpl.antenna.formulas import UndefinedError, decibels
 from refimpl.antenna.readout import Readout
-from refimpl.antenna.vectors import is_zero, joined
+from refimpl.antenna.vectors import Vector
 from refimpl.numerics import parse
 from refimpl.numerics.broadcast import broadcasting
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.types import Real, Reals, Value, Values
 
@@ -100,7 +101,7 @@ class Excitation(Readout):
         from refimpl.antenna.beam.measures import peak_angle
 
         return self._figure(
-            "the peak's angle in degrees", lambda: peak_angle(self._formulas) * 180 / Estimate.pi()
+            "the peak's angle in degrees", lambda: peak_angle(self._formulas) * 180 / arb.pi()
         )
 
     @property
@@ -122,9 +123,7 @@ class Excitation(Readout):
         """The width of the main beam at half power, in degrees."""
         from refimpl.antenna.beam.measures import beamwidth
 
-        return self._figure(
-            "the beamwidth in degrees", lambda: beamwidth(self._formulas) * 180 / Estimate.pi()
-        )
+        return self._figure("the beamwidth in degrees", lambda: beamwidth(self._formulas) * 180 / arb.pi())
 
     @property
     def sidelobe_db(self) -> Value:
@@ -193,7 +192,7 @@ class Excitation(Readout):
             It is real if the coefficients are.
         """
         angle = parse.real(phi, "phi")
-        return self._value("the pattern", lambda: joined(self._formulas.pattern_at(angle)), angle)
+        return self._value("the pattern", lambda: self._formulas.pattern_at(angle), angle)
 
     @overload
     def field(self, eta: Real) -> Value: ...  # type: ignore[overload-overlap]
@@ -214,7 +213,7 @@ class Excitation(Readout):
             The electric field: along the edges in the H-plane, and across the slot in the E-plane.
         """
         angle = parse.real(eta, "eta")
-        return self._value("the field", lambda: joined(self._formulas.field_at(angle)), angle)
+        return self._value("the field", lambda: self._formulas.field_at(angle), angle)
 
     @overload
     def directivity_at(self, phi: Real) -> Value: ...  # type: ignore[overload-overlap]
@@ -235,7 +234,7 @@ class Excitation(Readout):
             A plain ratio.
         """
         angle = parse.real(phi, "phi")
-        return self._value("the directivity", lambda: self._formulas.directivity_at(*angle.cos_sin()), angle)
+        return self._value("the directivity", lambda: self._formulas.directivity_at(angle), angle)
 
     def sample_pattern(self, angles: Iterable[Real]) -> list[Value]:
         """`pattern` at many angles.
@@ -249,7 +248,7 @@ class Excitation(Readout):
         -------
         list of mpf or mpc
         """
-        return self._samples("the pattern", angles, lambda phi: joined(self._formulas.pattern_at(phi)))
+        return self._samples("the pattern", angles, self._formulas.pattern_at)
 
     def sample_field(self, angles: Iterable[Real]) -> list[Value]:
         """`field` at many places.
@@ -263,15 +262,14 @@ class Excitation(Readout):
         -------
         list of mpc
         """
-        return self._samples("the field", angles, lambda eta: joined(self._formulas.field_at(eta)))
+        return self._samples("the field", angles, self._formulas.field_at)
 
     def __repr__(self) -> str:
         towards = "" if self.direction is None else f", towards {self.direction}"
         return f"<{type(self).__name__} of {self.aperture!r}: {self.harmonics} harmonics{towards}>"
 
-    def _coefficients(self) -> list[Estimate]:
-        parts = zip(*self._formulas.coefficients(), strict=True)
-        return [self._zero_if_negligible(joined(both)) for both in parts]
+    def _coefficients(self) -> Vector:
+        return list(map(self._zero_if_negligible, self._formulas.coefficients()))
 
     def _stepped(self, cells: Real, in_db: bool) -> Value:
         from refimpl.antenna.beam.stepped import stepped_directivity
@@ -281,9 +279,9 @@ class Excitation(Readout):
         name = f"the directivity of {count:,} cells{' in dB' * in_db}"
         return self._figure(name, lambda: self._in_db(formula) if in_db else formula(self.direction))
 
-    def _in_db(self, formula: Callable[[Exact | None], Estimate]) -> Estimate:
+    def _in_db(self, formula: Callable[[Exact | None], arb]) -> arb:
         directivity = formula(self.direction)
-        if is_zero(directivity):
+        if directivity.is_zero():
             raise UndefinedError(f"the directivity at {self.direction} is 0, which has no value in dB")
         return decibels(directivity)
 

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from refimpl.antenna.arguments import Angle
+from flint import acb, arb
+
+from refimpl.antenna.arguments import Angle, phasor
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.series import Series
-from refimpl.antenna.vectors import Parts, inner, is_zero, square_sum, unknown
+from refimpl.antenna.vectors import Vector, is_zero, square_sum
+from refimpl.numerics.balls import Ball, dot, log2_magnitude
 from refimpl.numerics.errors import InputError
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.working import working_bits
@@ -19,9 +21,10 @@ from refimpl.numerics.working import working_bits
 if TYPE_CHECKING:
     from refimpl.antenna.beam.search import Span
 
-Recipe: TypeAlias = Callable[[], Parts]
+Recipe: TypeAlias = Callable[[], Vector]
 """Gives the coefficients, on any scale, at the working precision."""
 _T = TypeVar("_T")
+_Owner = TypeVar("_Owner", bound="Caching")
 _UNBOUNDED = "does not exist in the E-plane, where the field is unbounded at the edges"
 _NOT_IN_THE_E_PLANE = {
     "ratio": f"the superdirectivity ratio {_UNBOUNDED}",
@@ -31,12 +34,12 @@ _NOT_IN_THE_E_PLANE = {
 }
 
 
-def optimal_coefficients(basis: Basis, harmonics: int, direction: Exact) -> Parts:
+def optimal_coefficients(basis: Basis, harmonics: int, direction: Exact) -> Vector:
     """(5): A_m ∝ se_m(φ₀)."""
-    return [basis.values(harmonics, direction)]
+    return basis.values(harmonics, direction)
 
 
-def max_directivity(basis: Basis, harmonics: int, direction: Exact) -> Estimate:
+def max_directivity(basis: Basis, harmonics: int, direction: Exact) -> arb:
     """(6): D_max,n = 2·Σ se_m²(φ₀)."""
     return 2 * square_sum(basis.values(harmonics, direction))
 
@@ -45,142 +48,152 @@ class UndefinedError(InputError):
     """The figure asked for does not exist for this antenna."""
 
 
-def remembered(formula: Callable[[Formulas], _T]) -> Callable[[Formulas], _T]:
+class Caching:
+    """An object whose results can be `cached`. They are left out of its pickle, as balls have none."""
+
+    def __init__(self) -> None:
+        self.cache: dict[str, tuple[int, Any]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"cache": {}}
+
+
+def cached(formula: Callable[[_Owner], _T]) -> Callable[[_Owner], _T]:
     """Keep the formula's result, and compute it again only if more bits are wanted than before."""
 
     @wraps(formula)
-    def recall(self: Formulas) -> _T:
-        known: tuple[int, _T] | None = self.memory.get(formula.__name__)
+    def recall(self: _Owner) -> _T:
+        known: tuple[int, _T] | None = self.cache.get(formula.__name__)
         if known is None or known[0] < working_bits():
-            known = self.memory[formula.__name__] = working_bits(), formula(self)
+            known = self.cache[formula.__name__] = working_bits(), formula(self)
         return known[1]
 
     return recall
 
 
-class Formulas:
+class Formulas(Caching):
     """The figures of any coefficients. It can be pickled if the recipe can."""
 
     def __init__(self, basis: Basis, harmonics: int, recipe: Recipe) -> None:
+        super().__init__()
         self.basis, self.harmonics, self._recipe = basis, harmonics, recipe
-        self.memory: dict[str, Any] = {}
 
-    @remembered
-    def unscaled(self) -> Parts:
+    @cached
+    def unscaled(self) -> Vector:
         return self._recipe()
 
-    @remembered
-    def power(self) -> Estimate:
+    @cached
+    def power(self) -> arb:
         """∫₀^π |F|² dφ before the scaling."""
-        total = Estimate.sum(map(square_sum, self.unscaled()))
-        if is_zero(total):
+        if is_zero(self.unscaled()):
             raise InputError(
                 "every coefficient is 0, so nothing is radiated; make at least one differ from 0"
             )
-        return Estimate.pi() / 2 * total
+        return arb.pi() / 2 * square_sum(self.unscaled())
 
-    @remembered
-    def coefficients(self) -> Parts:
+    @cached
+    def coefficients(self) -> Vector:
         """A_m, scaled to (9)."""
-        scale = 1 / self.power().sqrt()
-        return [[scale * a for a in part] for part in self.unscaled()]
+        scale = self.power().rsqrt()
+        return [scale * a for a in self.unscaled()]
 
-    @remembered
-    def amplitudes(self) -> Parts:
+    @cached
+    def amplitudes(self) -> Vector:
         """The factor of each harmonic in the aperture field (10)."""
-        front = Estimate.pi().sqrt() / 2
-        weights = self.basis.weights(self.harmonics)
-        parts = [[front * a * w for a, w in zip(part, weights, strict=True)] for part in self.coefficients()]
-        real, imag = parts if len(parts) == 2 else (parts[0], [Estimate.of(0)] * self.harmonics)
-        real[::2], imag[::2] = [-y for y in imag[::2]], real[::2]  # the symmetric harmonics carry a factor i
-        return [real, imag]
+        front = arb.pi().sqrt() / 2
+        fronts = acb(0, front), acb(front)  # the symmetric harmonics carry a factor i
+        pairs = zip(self.coefficients(), self.basis.weights(self.harmonics), strict=True)
+        return [fronts[index % 2] * (a * w) for index, (a, w) in enumerate(pairs)]
 
-    @remembered
+    @cached
     def pattern(self) -> Series:
         """F of (1)."""
         return Series.of(self.basis, self.coefficients())
 
-    @remembered
+    @cached
     def field(self) -> Series:
         """E of (10), or E·sin η in the E-plane."""
         return Series.of(self.basis, self.amplitudes())
 
-    @remembered
-    def beam_peak(self) -> tuple[Estimate, Span | None]:
+    @cached
+    def beam_peak(self) -> tuple[arb, Span]:
         """max |F|², and where it is."""
-        self.require_affordable_search(working_bits())
-        return _maximum(self.pattern())
+        return self._maximum(self.pattern)
 
-    def directivity(self, direction: Exact | None) -> Estimate:
+    def directivity(self, direction: Exact | None) -> arb:
         """(3) with (9), in this direction or at the peak of the beam."""
         if direction is None:
-            return Estimate.pi() * self.beam_peak()[0]
+            return arb.pi() * self.beam_peak()[0]
         values = self.basis.values(self.harmonics, direction)
-        return Estimate.pi() * square_sum([inner(part, values) for part in self.coefficients()])
+        return arb.pi() * square_sum([dot(self.coefficients(), values)])
 
-    def directivity_at(self, cos: Estimate, sin: Estimate) -> Estimate:
-        """(2) with (9), in the direction that has this cosine and sine."""
-        return Estimate.pi() * square_sum(self.pattern().at(cos, sin))
+    def directivity_at(self, phi: Angle) -> arb:
+        """(2) with (9)."""
+        return arb.pi() * square_sum([self.pattern_at(phi)])
 
-    def pattern_at(self, phi: Exact) -> list[Estimate]:
-        return self.pattern().at(*phi.cos_sin())
+    def pattern_at(self, phi: Angle) -> Ball:
+        return self.pattern().at(phasor(phi))
 
-    def field_at(self, eta: Angle) -> list[Estimate]:
-        cos, sin = eta.cos_sin()
-        parts = self.field().at(cos, sin)
+    def field_at(self, eta: Angle) -> Ball:
+        place = phasor(eta)
         if self.basis.is_sine:
-            return parts
-        if is_zero(sin):
+            return self.field().at(place)
+        if place.imag.is_zero():
             raise UndefinedError(
                 f"eta = {eta} is an edge, where the E-plane field is unbounded; use an eta between 0 and pi"
             )
-        return [part / sin for part in parts]
+        return self.field().at(place) / place.imag
 
-    def loss(self) -> Estimate:
+    def loss(self) -> arb:
         """P of (11)."""
-        return Estimate.sum(map(square_sum, self.amplitudes()))
+        return square_sum(self.amplitudes())
 
-    @remembered
-    def ratio(self) -> Estimate:
+    @cached
+    def ratio(self) -> arb:
         """γ = 4h·∫₀^π |E|²·sin η dη."""
         require_h_plane(self.basis, "ratio")
-        return 4 * self.basis.h.estimate() * self.field().moments(1)[0]
+        return 4 * self.basis.h.ball() * self.field().moments(1)[0]
 
-    @remembered
-    def reactive(self) -> Estimate:
+    @cached
+    def reactive(self) -> arb:
         """Net reactive over radiated power: each harmonic's own ratio, weighted by its share of the power.
 
         The ratios rise steeply with the order. So the sum starts with the highest, and each further term
         needs only the bits that still show in it. Most terms on a wide aperture need none.
         """
         require_h_plane(self.basis, "reactive")
-        shares = [Estimate.pi() / 2 * square_sum(parts) for parts in zip(*self.coefficients(), strict=True)]
-        total, bits = Estimate.of(0), working_bits()
-        for index, share in reversed(list(enumerate(shares))):
-            if not is_zero(share):
-                error = max(min(self.basis.reactive_size(index), 0), total.size - share.size) - bits
-                total += share * self.basis.reactive_ratio(index, error)
+        total = arb(0)
+        for index, a in reversed(list(enumerate(self.coefficients()))):
+            if not a.is_zero():
+                share = arb.pi() / 2 * square_sum([a])
+                scale = self.basis.reactive_bound(index).min(arb(1)).max(total / share.upper())
+                total += share * self.basis.reactive_ratio(index, log2_magnitude(scale) - working_bits())
         return total
 
-    def taylor_ratio(self) -> Estimate:
+    def taylor_ratio(self) -> arb:
         """∫ |S|² du over all u, over the same for |u| < 1, where the space factor S(cos φ) is F/sin φ."""
         return self.ratio() / self.pattern().square_over_sine()
 
-    def thin_slot_directivity(self, direction: Exact | None) -> Estimate:
+    def thin_slot_directivity(self, direction: Exact | None) -> arb:
         """4·|F(φ₀)|² / ∫₀^π |F|²·sin φ dφ, in three dimensions."""
         require_h_plane(self.basis, "thin_slot")
-        return 4 / Estimate.pi() * self.directivity(direction) / self.pattern().moments(1)[0]
+        return 4 / arb.pi() * self.directivity(direction) / self.pattern().moments(1)[0]
 
-    def peak_field(self) -> Estimate:
+    def peak_field(self) -> arb:
         require_h_plane(self.basis, "peak_field")
-        self.require_affordable_search(working_bits())
-        return _maximum(self.field())[0].sqrt()
+        return self._maximum(self.field)[0].sqrt()
 
     def require_affordable_search(self, bits: int) -> None:
         """Refuse a search that takes too long: it expands every Fourier term in a Taylor series."""
         degree = 2 * self.basis.rows(self.harmonics, bits)
         what = f"the search for a maximum among {degree:,} Fourier terms at {bits:,} bits"
         require_affordable(what, products=degree * bits / 100, numbers=40 * degree, bits=bits)
+
+    def _maximum(self, series: Callable[[], Series]) -> tuple[arb, Span]:
+        from refimpl.antenna.beam.search import Profile  # loads NumPy
+
+        self.require_affordable_search(working_bits())
+        return Profile(series()).maximum()
 
 
 class FreeOptimum(Formulas):
@@ -190,7 +203,7 @@ class FreeOptimum(Formulas):
         super().__init__(basis, harmonics, partial(optimal_coefficients, basis, harmonics, direction))
         self._direction = direction
 
-    def directivity(self, direction: Exact | None) -> Estimate:
+    def directivity(self, direction: Exact | None) -> arb:
         if direction == self._direction:
             return max_directivity(self.basis, self.harmonics, self._direction)
         return super().directivity(direction)
@@ -201,11 +214,5 @@ def require_h_plane(basis: Basis, figure: str) -> None:
         raise UndefinedError(f"{_NOT_IN_THE_E_PLANE[figure]}; use the loss, or the H-plane")
 
 
-def decibels(power: Estimate) -> Estimate:
-    return 10 * power.log() / Estimate.of(10).log()
-
-
-def _maximum(series: Series) -> tuple[Estimate, Span | None]:
-    from refimpl.antenna.beam.search import Profile  # loads NumPy and FLINT
-
-    return Profile(series).maximum() if series.is_known else (unknown(), None)
+def decibels(power: arb) -> arb:
+    return 10 * power.log() / arb.const_log10()

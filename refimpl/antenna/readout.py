@@ -7,20 +7,22 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from flint import arb
+
 from refimpl.antenna.arguments import listed
 from refimpl.antenna.formulas import Formulas
 from refimpl.antenna.geometry import Geometry
+from refimpl.antenna.vectors import Vector
 from refimpl.numerics import parse
 from refimpl.numerics.arrays.number_list import NumberList
-from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.balls import Ball
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.precision import Figure, note_call, refine_all
 from refimpl.numerics.rounding import decide
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Real, Value
-
-_Estimates = Callable[[], list[Estimate]]
 
 MAX_SAMPLES = 200_000
 USUAL_LOSS = 40
@@ -45,21 +47,19 @@ class Readout:
         """The number n of coefficients."""
         return self._formulas.harmonics
 
-    def _zero_if_negligible(self, estimate: Estimate) -> Estimate:
-        """The estimate as it is. A synthesis from samples, which prove no zero, may put 0 in its place."""
-        return estimate
+    def _zero_if_negligible(self, ball: Ball) -> Ball:
+        """The ball as it is. A synthesis from samples, which prove no zero, may put 0 in its place."""
+        return ball
 
-    def _unless_hopeless(self, name: str, estimates: list[Estimate]) -> list[Estimate]:
-        """The estimates as they are. A synthesis ends the precision loop here if more bits cannot help."""
-        return estimates
+    def _unless_hopeless(self, name: str, balls: Vector) -> Vector:
+        """The balls as they are. A synthesis ends the precision loop here if more bits cannot help."""
+        return balls
 
-    def _value(self, name: str, compute: Callable[[], Estimate], at: object = None) -> Value:
+    def _value(self, name: str, compute: Callable[[], Ball], at: object = None) -> Value:
         """A value that is not kept. `at` is the angle, or whatever else it depends on."""
         return self._rounded(name, lambda: [self._zero_if_negligible(compute())], at=at)[0]
 
-    def _samples(
-        self, name: str, angles: Iterable[Real], compute: Callable[[Exact], Estimate]
-    ) -> list[Value]:
+    def _samples(self, name: str, angles: Iterable[Real], compute: Callable[[Exact], Ball]) -> list[Value]:
         """What `compute` gives at each angle. More bits go only to the angles that need them."""
         entries, bits = listed(angles, "angles", MAX_SAMPLES), target_bits() + USUAL_LOSS
         products = len(entries) * (8 * self._formulas.basis.rows(self.harmonics, bits) + 500)
@@ -67,9 +67,9 @@ class Readout:
             f"{len(entries):,} samples", products=products, numbers=10 * len(entries), bits=bits
         )
         points = [parse.real(entry, f"angles[{i}]") for i, entry in enumerate(entries)]
-        known: dict[int, Estimate] = {}
+        known: dict[int, Ball] = {}
 
-        def improved() -> list[Estimate]:
+        def improved() -> Vector:
             for i, point in enumerate(points):
                 if i not in known or decide(known[i], target_bits())[1]:
                     known[i] = self._zero_if_negligible(compute(point))
@@ -77,38 +77,45 @@ class Readout:
 
         return NumberList(self._rounded(name, improved))
 
-    def _figure(self, name: str, compute: Callable[[], Estimate]) -> Value:
+    def _figure(self, name: str, compute: Callable[[], Ball]) -> Value:
         return self._figures(name, lambda: [compute()])[0]
 
-    def _figures(self, name: str, compute: _Estimates, each_harmonic: bool = False) -> list[Value]:
+    def _figures(self, name: str, compute: Callable[[], Vector], each_harmonic: bool = False) -> list[Value]:
         """Figures of the whole antenna, which are kept for each precision."""
         key = name, target_bits()
         if key not in self._results:
-            self._results[key] = self._rounded(name, compute, each_harmonic)
+            self._results[key] = self._rounded(
+                name, compute, self._loss_in_first_harmonic() if each_harmonic else 0
+            )
         note_call(self._call(name))
         return NumberList(self._results[key])
 
     def _rounded(
-        self, name: str, compute: _Estimates, each_harmonic: bool = False, at: object = None
+        self, name: str, compute: Callable[[], Vector], extra_loss: float = 0, at: object = None
     ) -> list[Value]:
-        lost = self._expected_loss(each_harmonic)
-        return refine_all(lambda: self._unless_hopeless(name, compute()), self._call(name, at), lost)
+        def checked() -> Vector:
+            try:
+                balls = compute()
+            except UnprovedError:
+                balls = [arb.nan()]
+            return self._unless_hopeless(name, balls)
+
+        # The bounds of the solver under a ratio limit give away as many bits again as usual.
+        in_solver = USUAL_LOSS if self._limit and self._limit[0] == "ratio" else 0
+        return refine_all(checked, self._call(name, at), USUAL_LOSS + max(in_solver, extra_loss))
 
     def _call(self, name: str, at: object = None) -> Figure:
         limit = self._limit[1] if self._limit else None
         return Figure(name, length=self.aperture.length, direction=self.direction, limit=limit, at=at)
 
-    def _expected_loss(self, each_harmonic: bool = False) -> int:
-        """About how many bits a figure loses. Only speed depends on it.
+    def _loss_in_first_harmonic(self) -> int:
+        """About how many more bits the first harmonic loses at `direction` than the last one.
 
-        The bounds of the solver under a ratio limit give away as many again as usual. And the harmonics'
-        values at `direction` cancel, the first one's most. `Basis.values` allows for the last one, which
-        decides a sum, so the rest matters only if `each_harmonic` must have all its digits. Steps of 32 bits
-        let the figures share their work.
+        `Basis.values` allows for the last one, which decides a sum, so this matters only if each harmonic
+        must have all its digits. Steps of 32 bits let the figures share their work. Only speed depends on it.
         """
-        in_solver = USUAL_LOSS if self._limit and self._limit[0] == "ratio" else 0
-        if self.direction is None or not each_harmonic:
-            return USUAL_LOSS + in_solver
+        if self.direction is None:
+            return 0
         hint = self._formulas.basis.cancellation_hint
         lost = hint(1, self.direction) - hint(self.harmonics, self.direction)
-        return USUAL_LOSS + max(in_solver, 32 * math.ceil(lost / 32 - 1 / 4))
+        return 32 * math.ceil(lost / 32 - 1 / 4)

@@ -6,10 +6,11 @@ D = 2·(sᵀA)² / AᵀA with s_n = √(n + 1/2), as in (3), and Q, from the sto
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
+
+from flint import arb
 
 from refimpl.antenna.arguments import harmonic_count, one_limit
 from refimpl.antenna.formulas import decibels
@@ -17,16 +18,16 @@ from refimpl.antenna.limits.blocks import Entry
 from refimpl.antenna.limits.constrained import best_within, require_feasible
 from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.vectors import inner, square_sum
-from refimpl.numerics import cache, parse
-from refimpl.numerics.estimate import Estimate
+from refimpl.numerics import parse
+from refimpl.numerics.balls import cached
 from refimpl.numerics.exact import Exact, Rational
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.precision import Figure, refine_all
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Real, Value
-from refimpl.numerics.working import Float, magnitude, working_bits
+from refimpl.numerics.working import working_bits
 
-_Number = TypeVar("_Number", Rational, Float)
+_Number = TypeVar("_Number", Rational, arb)
 
 
 @dataclass(frozen=True, init=False)
@@ -82,16 +83,12 @@ class Sphere:
         """Whether the limit is just what the dipoles cost. That is rational if ka is, so it can happen."""
         return not self.ka.pi_power and limit == _mean_q(1, self.ka.ratio)
 
-    def _reactive_ratios(self, count: int) -> list[Estimate]:
-        bits = working_bits()
+    def _reactive_ratios(self, count: int) -> list[arb]:
+        def make(_: int) -> tuple[list[arb], int]:
+            _require_affordable(count, working_bits())
+            return [_mean_q(n, self.ka.ball()) for n in range(1, count + 1)], count
 
-        def make() -> list[Estimate]:
-            _require_affordable(count, bits)
-            values = enumerate((_mean_q(n, self.ka.rounded()) for n in range(1, count + 1)), 1)
-            # Nothing cancels, and each term adds fewer than 16 roundings, those of ka included.
-            return [Estimate(q, magnitude(q) + math.log2(16 * (n + 1)) - bits) for n, q in values]
-
-        return cache.remembered((self, count, bits), make, numbers=2 * count, bits=bits)
+        return cached((self, count), make)
 
 
 @dataclass(frozen=True)
@@ -125,27 +122,27 @@ class SphereOptimum:
         """A_1 to A_N, with Σ A_n² = 1, so that A_n² is the share of the degree n in the radiated power."""
         return self._figures("the coefficients", lambda a: a)
 
-    def _directivity(self, a: list[Estimate]) -> Estimate:
+    def _directivity(self, a: list[arb]) -> arb:
         in_beam = inner(self._in_beam(), a)
         return 2 * in_beam * in_beam
 
-    def _reactive(self, a: list[Estimate]) -> Estimate:
+    def _reactive(self, a: list[arb]) -> arb:
         return inner([x * x for x in a], self.sphere._reactive_ratios(self.harmonics))
 
-    def _in_beam(self) -> list[Estimate]:
-        return [Estimate.of(n + 0.5).sqrt() for n in range(1, self.harmonics + 1)]
+    def _in_beam(self) -> list[arb]:
+        return [arb(n + 0.5).sqrt() for n in range(1, self.harmonics + 1)]
 
-    def _amplitudes(self) -> list[Estimate]:
+    def _amplitudes(self) -> list[arb]:
         s, limit = self._in_beam(), self.max_reactive
         if limit is None:
             return _of_unit_length(s)
         if self.sphere._is_least(limit):
-            return [Estimate.of(int(n == 0)) for n in range(self.harmonics)]
+            return [arb(int(n == 0)) for n in range(self.harmonics)]
         matrix = [Entry(*entry) for entry in enumerate(self.sphere._reactive_ratios(self.harmonics))]
         free_cost = self._reactive(_of_unit_length(s))
-        return _of_unit_length(best_within(limit.estimate(), [s], free_cost, lambda: matrix)[0])
+        return _of_unit_length(best_within(limit.ball(), s, free_cost, lambda: matrix))
 
-    def _figures(self, name: str, compute: Callable[[list[Estimate]], list[Estimate]]) -> list[Value]:
+    def _figures(self, name: str, compute: Callable[[list[arb]], list[arb]]) -> list[Value]:
         what = Figure(name, ka=self.sphere.ka, limit=self.max_reactive)
         return refine_all(lambda: compute(self._amplitudes()), what, USUAL_LOSS)
 
@@ -163,7 +160,7 @@ def _mean_q(n: int, x: _Number) -> _Number:
     return total
 
 
-def _of_unit_length(vector: list[Estimate]) -> list[Estimate]:
+def _of_unit_length(vector: list[arb]) -> list[arb]:
     length = square_sum(vector).sqrt()
     return [entry / length for entry in vector]
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from flint import arb
 from mpmath import mp
 
 from refimpl.antenna.beam.cells import midpoint_rule
 from refimpl.antenna.formulas import decibels, require_h_plane
 from refimpl.antenna.geometry import Geometry
-from refimpl.antenna.matrices import to_ball, to_estimate
 from refimpl.antenna.readout import USUAL_LOSS
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import Exact
+from refimpl.antenna.vectors import square_sum
+from refimpl.numerics.balls import within
+from refimpl.numerics.exact import Exact, turn
 from refimpl.numerics.precision import Figure, refine
 from refimpl.numerics.types import Value
-from refimpl.numerics.working import ball_precision, working_bits
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Uniform:
     def ratio(self) -> Value:
         """The superdirectivity ratio γ. H-plane only."""
         require_h_plane(self.aperture._basis, "ratio")
-        return self._figure(lambda: 8 * self.aperture.h.estimate() * self._square_of_field())
+        return self._figure(lambda: 8 * self.aperture.h.ball() * self._square_of_field())
 
     @property
     def taylor_ratio(self) -> Value:
@@ -68,35 +68,31 @@ class Uniform:
         """The figure named by `quantity`, the directivity, and the directivity in dB."""
         return [getattr(self, quantity), self.directivity, self.directivity_db]
 
-    def _directivity(self) -> Estimate:
-        sin = self.direction.cos_sin()[1]
-        return Estimate.pi() * (sin * sin if self.aperture.plane == "H" else 1) / self._power()
+    def _directivity(self) -> arb:
+        sin = turn(self.direction).imag
+        return arb.pi() * (sin * sin if self.aperture.plane == "H" else 1) / self._power()
 
-    def _square_of_field(self) -> Estimate:
+    def _square_of_field(self) -> arb:
         """|E|² at unit power."""
-        return Estimate.pi() / (16 * self.aperture.q.estimate() * self._power())
+        return arb.pi() / (16 * self.aperture.q.ball() * self._power())
 
-    def _power(self) -> Estimate:
+    def _power(self) -> arb:
         """∫₀^π S² dφ, with sin² φ in the H-plane. S² is a weighted mean of e^(iy cos φ) over |y| ≤ 4h."""
         nodes, aliasing = midpoint_rule(4 * float(self.aperture.h))
-        with ball_precision(working_bits()):
-            h, steering = to_ball(self.aperture.h.estimate()), to_ball(self.direction.cos_sin()[0])
-            total = 0 * h
-            for cos, sin in nodes:
-                obliquity = to_ball(sin) if self.aperture.plane == "H" else 1
-                pattern = (2 * h * (to_ball(cos) - steering)).sinc() * obliquity
-                total += pattern * pattern
-            return Estimate.pi() * to_estimate(total / len(nodes)).widened(aliasing)
+        h, steering = self.aperture.h.ball(), turn(self.direction).real
+        pattern = [(2 * h * (node.real - steering)).sinc() for node in nodes]
+        if self.aperture.plane == "H":
+            pattern = [value * node.imag for value, node in zip(pattern, nodes, strict=True)]
+        return arb.pi() * (square_sum(pattern) / len(nodes) + within(aliasing))
 
-    def _visible_share(self) -> Estimate:
+    def _visible_share(self) -> arb:
         """∫ S² du over |u| < 1, divided by the same over all u, from ∫ sinc² x dx = Si(2x) − x·sinc² x."""
-        with ball_precision(working_bits()):
-            h, steering = to_ball(self.aperture.h.estimate()), to_ball(self.direction.cos_sin()[0])
-            ends = 2 * h * (1 - steering), 2 * h * (1 + steering)
-            right, left = ((2 * x).si() - x * x.sinc() * x.sinc() for x in ends)
-            return to_estimate(right + left) / Estimate.pi()
+        h, steering = self.aperture.h.ball(), turn(self.direction).real
+        ends = 2 * h * (1 - steering), 2 * h * (1 + steering)
+        right, left = ((2 * x).si() - x * x.sinc() * x.sinc() for x in ends)
+        return (right + left) / arb.pi()
 
-    def _figure(self, compute: Callable[[], Estimate]) -> Value:
+    def _figure(self, compute: Callable[[], arb]) -> Value:
         what = Figure("the uniform aperture", length=self.aperture.length, direction=self.direction)
         figure: Value = refine(compute, what, USUAL_LOSS)
         return figure

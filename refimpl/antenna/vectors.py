@@ -1,79 +1,58 @@
-"""Vectors of estimates, and what the antenna's formulas share in handling them."""
+"""Vectors of real or complex balls."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
+from operator import mul
 from typing import TypeAlias
 
-import gmpy2
+from flint import acb, arb, arb_mat
 
-from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.estimate import EXACT, UNKNOWN, Estimate
-from refimpl.numerics.working import log_add, magnitude, precision_of, working_bits
+from refimpl.numerics.balls import Ball, dot
 
-Parts: TypeAlias = list[list[Estimate]]
-"""A vector as its real part and, unless it is real, its imaginary part. A part that is 0 then stays exact."""
+Vector: TypeAlias = list[Ball]
+"""Its entries are all `arb` or all `acb`. A part that symmetry forces to be 0 is exactly 0."""
 
 
-def unknown() -> Estimate:
-    """What a formula returns when the working precision is too low for it to say anything."""
-    return Estimate(gmpy2.mpfr(0), UNKNOWN)
+def parts_of(vector: Vector) -> list[list[arb]]:
+    """The real part and, unless the vector is real, the imaginary part."""
+    if isinstance(vector[0], arb):
+        return [vector]
+    return [[x.real for x in vector], [x.imag for x in vector]]
 
 
-def is_zero(x: Estimate) -> bool:
-    """Whether x is exactly 0, and not only too small to tell."""
-    return x.error == EXACT and not x.value
+def from_parts(parts: Sequence[list[arb]]) -> Vector:
+    """The inverse of `parts_of`."""
+    return parts[0] if len(parts) == 1 else list(map(acb, *parts))
 
 
-def is_surely_positive(x: Estimate) -> bool:
-    return x.accuracy >= 1 and x.value > 0
+def is_zero(vector: Vector) -> bool:
+    """Whether every entry is exactly 0, and not only too small to tell."""
+    return all(x.is_zero() for x in vector)
 
 
-def log_sum(sizes: Iterable[float]) -> float:
-    """log2 of Σ 2^size."""
-    listed = list(sizes)
-    top = max(listed, default=EXACT)
-    return top + math.log2(sum([2.0 ** (size - top) for size in listed])) if math.isfinite(top) else top
+def inner(xs: Vector, ys: Vector) -> arb:
+    """The real part of the Hermitian product."""
+    return sum(map(dot, parts_of(xs), parts_of(ys)), arb(0))
 
 
-def log_norm(sizes: Iterable[float]) -> float:
-    """log2 of the Euclidean norm of a vector whose entries have these sizes."""
-    return log_sum(2 * size for size in sizes) / 2
-
-
-def inner(xs: Sequence[Estimate], ys: Sequence[Estimate]) -> Estimate:
-    """Σ x·y for real vectors. It bounds the error once, which is far quicker than an estimate per product."""
-    pairs = [(x, y) for x, y in zip(xs, ys, strict=True) if not (is_zero(x) or is_zero(y))]
-    errors: list[float] = []
-    bits = working_bits()
-    for x, y in pairs:
-        if x.error == UNKNOWN or y.error == UNKNOWN:
-            return unknown()
-        a = magnitude(x.value)
-        b = a if y is x else magnitude(y.value)
-        # The last term is for the roundings of the product and of the sum.
-        errors += (a + y.error, b + x.error, x.error + y.error, a + b + 1 - bits)
-    return Estimate(dot([x.value for x, _ in pairs], [y.value for _, y in pairs]), log_sum(errors))
-
-
-def square_sum(xs: Sequence[Estimate]) -> Estimate:
+def square_sum(xs: Vector) -> arb:
+    """Σ |x|²."""
     return inner(xs, xs)
 
 
-def inner_of_parts(xs: Parts, ys: Parts) -> Estimate:
-    """The real part of the Hermitian product."""
-    return Estimate.sum(map(inner, xs, ys))
+def modulus_sum(xs: Vector) -> arb:
+    """An exact upper bound on Σ |x|."""
+    return sum(map(abs, xs), arb(0)).upper()
 
 
-def entrywise(function: Callable[..., Estimate], *vectors: Parts) -> Parts:
-    return [list(map(function, *parts)) for parts in zip(*vectors, strict=True)]
+def scaled(matrix: arb_mat, factors: Sequence[arb]) -> arb_mat:
+    """diag(factors)·matrix·diag(factors)."""
+    rows = zip(factors, matrix.tolist(), strict=True)
+    return arb_mat([[left * x for x in map(mul, row, factors)] for left, row in rows])
 
 
-def joined(parts: Sequence[Estimate]) -> Estimate:
-    """The number that has this real part and, if there is a second, this imaginary part."""
-    if len(parts) == 1:
-        return parts[0]
-    real, imag = parts
-    value = gmpy2.mpc(real.value, imag.value, precision=(precision_of(real.value), precision_of(imag.value)))
-    return Estimate(value, log_add(real.error, imag.error))
+def scaled_integers(xs: Sequence[arb], shift: int) -> list[int]:
+    """Integers within 1 of each midpoint times 2^shift."""
+    pairs = (map(int, x.mid().man_exp()) for x in xs)
+    return [m << (e + shift) if e + shift > 0 else m >> -(e + shift) for m, e in pairs]

@@ -31,10 +31,6 @@ def bits_of(digits: int) -> int:
     return math.ceil(digits * math.log2(10))
 
 
-def tie_bits(what: object) -> int:
-    return _TIE_BITS + min(closeness(what), MAX_WORKING_BITS // 2)
-
-
 def decimal(compute: Callable[[], Value | Ball], digits: int) -> str:
     """The value of `compute`, correctly rounded to `digits` significant digits. See `rounded_parts`.
 

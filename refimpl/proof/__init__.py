@@ -1,1 +1,1 @@
-"""Rigorous enclosures in Arb balls. Results of the evaluator enter only as guesses; see docs/proof.md."""
+"""The public path of `enclose_optimum`."""

@@ -6,24 +6,15 @@ from typing import cast
 
 from flint import arb
 
-from refimpl.mathieu.cancellation import angular_loss, mode_loss
-from refimpl.mathieu.modes.guess import require_affordable_mode
-from refimpl.mathieu.series.angular import angular
-from refimpl.mathieu.series.radial import radial
-from refimpl.mathieu.solve import solve
-from refimpl.numerics import cache, parse
-from refimpl.numerics.balls import BOUND_BITS
+from refimpl.antenna.arguments import HALF_TURN
+from refimpl.antenna.basis import Basis
+from refimpl.antenna.formulas import FreeOptimum
+from refimpl.antenna.readout import USUAL_LOSS
+from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Exact
 from refimpl.numerics.precision import Call, refine_all
 from refimpl.numerics.target import delivering, target_bits
 from refimpl.numerics.types import Real
-from refimpl.numerics.working import ball_precision, working_bits
-
-
-def parameter_of(length: Exact) -> Exact:
-    """q = (π·length/2)²."""
-    return Exact(length.ratio**2 / 4, 2 * length.pi_power + 2)
 
 
 def enclose_optimum(length: Real, harmonics: Real, angle: Real) -> tuple[arb, arb]:
@@ -57,34 +48,10 @@ def enclose_optimum(length: Real, harmonics: Real, angle: Real) -> tuple[arb, ar
     """
     size, direction = parse.aperture_length(length), parse.real(angle, "angle")
     count = parse.order(harmonics, least=1, name="harmonics")
-    q = parameter_of(size)
-    with ball_precision(BOUND_BITS + 2 * direction.ratio.denominator.bit_length()):
-        is_past_pi = direction == RIGHT_ANGLE.scaled(2) or direction.ball() > arb.pi()
-    if direction.ratio <= 0 or is_past_pi:
+    if not 0 < direction < HALF_TURN:
         raise InputError(f"angle = {quoted(angle)} must lie strictly between 0 and 180deg in the H-plane")
     what = Call("the optimum", length=size, harmonics=count, angle=direction)
-
-    def compute() -> list[arb]:
-        require_affordable_mode(what, count, q, passes=50 * count)
-        powers, losses = _sums(q, direction, count)
-        return [2 * powers, losses / (2 * powers)]
-
+    best = FreeOptimum(Basis(size, is_sine=True, is_for_table=True), count, direction)
     with delivering(target_bits(), "balls"):
-        directivity, loss = refine_all(
-            compute, what, mode_loss(0, q) + angular_loss(True, count, q, direction)
-        )
+        directivity, loss = refine_all(lambda: [best.directivity(direction), best.loss()], what, USUAL_LOSS)
     return cast(arb, directivity), cast(arb, loss)
-
-
-def _sums(q: Exact, angle: Exact, count: int) -> tuple[arb, arb]:
-    """Σ se_m² and Σ se_m²·|Hs_m|² over m ≤ count. The partial sums are kept, for a sweep over `count`."""
-    bits = working_bits()
-    key = ("proof", "optimum", q, angle, bits)
-    sums: list[tuple[arb, arb]] = list(cache.find(key) or [(arb(0), arb(0))])
-    for m in range(len(sums), count + 1):
-        powers, losses = sums[-1]
-        weight = angular(solve(True, m, q), angle, 0)
-        field = weight if weight.is_zero() else weight * radial(solve(True, m, q), 2, ZERO, 0)
-        sums.append((powers + weight * weight, losses + field * field))
-    cache.keep(key, sums, numbers=2 * len(sums), bits=bits)
-    return sums[count]

@@ -6,20 +6,20 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-import gmpy2
 import numpy as np
+from flint import arb
 from numpy.typing import NDArray
 
+from refimpl.antenna.beam.float_bounds import spectra
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.samples import grid_steps
 from refimpl.antenna.series import Series
 from refimpl.antenna.synthesis.projection import Synthesis
 from refimpl.files.write import PathLike
 from refimpl.numerics.arrays.aliases import Floats
-from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.balls import log2_magnitude, within
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.target import delivering
-from refimpl.numerics.working import magnitude
 from refimpl.report.antenna_text import LABELS
 from refimpl.report.mpl import Axes
 from refimpl.report.style import COLOURS, drawing
@@ -101,26 +101,24 @@ def _in_floats(
 ) -> tuple[NDArray[np.complex128], float]:
     """A series at each multiple of π/steps over its largest value, and log10 of that value.
 
-    The value may be too large for a float. The series is first made right to 2^−_BITS of its largest
-    coefficient, so the transform in floats adds no error that could be seen.
+    The value may be too large for a float. The series is first made right to 2^−_BITS of its size,
+    so the transform in floats adds no error that could be seen.
     """
-    found: list[Series] = []
+    values, log2_size = np.zeros(steps + 1, complex), 0.0
 
-    def largest_coefficient() -> list[Estimate]:
-        found[:] = [series := formula()]
-        return [Estimate(max(abs(c) for fourier in series.sums for c in fourier.coefficients), series.error)]
+    def size() -> list[arb]:
+        nonlocal values, log2_size
+        series = formula()
+        log2_size, values = log2_magnitude(series.size), np.zeros(steps + 1, complex)
+        for factor, spectrum in zip((1, 1j), spectra(series), strict=False):
+            wrapped = np.bincount(np.arange(len(spectrum)) % (2 * steps), spectrum, 2 * steps)
+            transform = np.fft.rfft(wrapped)
+            values += factor * (-transform.imag if series.sums[0].is_sine else transform.real)
+        return [series.size + within(series.error)]
 
-    excitation._rounded("the figure", largest_coefficient)
-    unit, values = max(abs(c) for f in found[0].sums for c in f.coefficients), np.zeros(steps + 1, complex)
-    for factor, part in zip((1, 1j), found[0].parts, strict=False):
-        for fourier in part:
-            spectrum = np.zeros(2 * steps)
-            terms = [float(gmpy2.div(c, unit)) for c in fourier.coefficients]
-            np.add.at(spectrum, np.array(fourier.harmonics) % (2 * steps), terms)
-            transform = np.fft.rfft(spectrum)
-            values += factor * (-transform.imag if fourier.family.is_sine else transform.real)
+    excitation._rounded("the figure", size)
     top = abs(values).max()
-    return values / top, magnitude(unit) * math.log10(2) + math.log10(top)
+    return values / top, log2_size * math.log10(2) + math.log10(top)
 
 
 def _around_the_beam(levels: Floats) -> slice | None:

@@ -8,10 +8,10 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
-import gmpy2
+from flint import arb
 from mpmath import mp
 
-from refimpl.antenna.arguments import Angle, cell_count
+from refimpl.antenna.arguments import Angle, cell_count, phasor
 from refimpl.antenna.beam.stepped import cell_centres
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.formulas import UndefinedError
@@ -28,13 +28,12 @@ from refimpl.antenna.synthesis.projection import Synthesis
 from refimpl.antenna.uniform import Uniform
 from refimpl.files.write import PathLike, writable_folder, write_csv
 from refimpl.numerics.errors import LimitError, PrecisionError, quoted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
-from refimpl.numerics.precision import Figure
+from refimpl.numerics.precision import Figure, refine, refine_all
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import bits_of, decimal, decimals
 from refimpl.numerics.types import Real
-from refimpl.report.tables import aligned, decimals_of, in_rows
+from refimpl.report.tables import aligned, in_rows
 
 LABELS = {
     "error": "mean-square error",
@@ -74,7 +73,7 @@ def summary(
 ) -> dict[str, Any]:
     """What was asked for, every figure by its name, and the coefficients."""
     excitation._formulas.require_affordable_search(bits_of(digits))
-    coefficients = _coefficients(excitation, digits)  # first, as the likeliest to be refused
+    coefficients = decimals(lambda: excitation.coefficients, digits)  # first, as the likeliest to be refused
     aperture = excitation.aperture
     given = {"length": str(aperture.length), "plane": aperture.plane, "harmonics": excitation.harmonics}
     if aperture.wavelength is not None:
@@ -83,13 +82,6 @@ def summary(
         given["cells"] = cell_count(cells)
     names = [name for name in LABELS if name not in _OF_SYNTHESIS or isinstance(excitation, Synthesis)]
     return given | figures(excitation, names, digits, warn, cells) | {"coefficients": coefficients}
-
-
-def _coefficients(excitation: Excitation, digits: int) -> list[str]:
-    if isinstance(excitation, Synthesis):  # they may be complex
-        return decimals(lambda: excitation.coefficients, digits)
-    what = excitation._call("the coefficients")
-    return decimals_of(excitation._coefficients, digits, what, excitation._expected_loss(True))
 
 
 def figures(
@@ -126,7 +118,7 @@ def _figure(excitation: Excitation, name: str, digits: int, cells: Real | None) 
 
 
 def exact_decimal(number: Exact, digits: int) -> str:
-    return decimals_of(lambda: [number.estimate()], digits, Figure("a length", length=number))[0]
+    return decimal(lambda: refine(number.ball, Figure("a length", length=number)), digits)
 
 
 def uniform_shut_out(uniform: Uniform, quantity: str, limit: Exact) -> str | None:
@@ -190,25 +182,20 @@ def write_samples(
         If the folder cannot be written.
     """
     folder, steps, aperture = writable_folder(folder), grid_steps(excitation, points), excitation.aperture
-    lost = excitation._expected_loss() + sampling_loss(excitation, steps)
+    lost = sampling_loss(excitation, steps)
 
-    def texts(what: str, rows: Callable[[Excitation, int], list[list[Estimate]]], count: int) -> list[str]:
-        def estimates() -> list[Estimate]:
+    def texts(what: str, rows: Callable[[Excitation, int], list[list[arb]]], count: int) -> list[str]:
+        def cells() -> list[arb]:
             return list(chain(*rows(excitation, count)))
 
-        if isinstance(excitation, Synthesis) and excitation._projection.is_sampled:
-            # A noisy value comes without its error, and only `decimals` allows for that beside a tie.
-            return decimals(lambda: excitation._rounded(what, estimates), digits)
-        call = excitation._call(what)
-        return decimals_of(lambda: excitation._unless_hopeless(what, estimates()), digits, call, lost)
+        return decimals(lambda: excitation._rounded(what, cells, lost), digits)
 
     def field_columns(etas: Sequence[Angle], values: list[str]) -> dict[str, list[str]]:
         x = positions(aperture.length, aperture.wavelength, etas, digits)
         columns = {"x_wavelengths": x[0], "amplitude": values[::2], "phase_deg": values[1::2]}
         return columns if aperture.wavelength is None else columns | {"x_metres": x[1]}
 
-    degrees = [gmpy2.mpq(180 * step, steps) for step in range(steps + 1)]
-    angles = decimals_of(lambda: list(map(Estimate.of, degrees)), max(digits, _PLACE_DIGITS), "the angles")
+    angles = _places(lambda: [arb(180 * step) / steps for step in range(steps + 1)], "the angles", digits)
     amplitudes, phases, levels = zip(*in_rows(texts("the pattern", pattern_rows, steps), 3), strict=True)
     decibels = ["-inf" if size == "0" else level for size, level in zip(amplitudes, levels, strict=True)]
     pattern = {"angle_deg": angles, "amplitude": amplitudes, "phase_deg": phases, "directivity_db": decibels}
@@ -229,13 +216,18 @@ def positions(
 ) -> list[list[str]]:
     """The places (l/2)·cos η in wavelengths and, if the wavelength is known, in metres."""
 
-    def column(unit: Exact | None) -> list[Estimate]:
-        half = length.estimate() / 2 * (1 if unit is None else unit.estimate())
-        return [half * angle.cos_sin()[0] for angle in angles]
+    def column(unit: Exact | None) -> list[arb]:
+        half = length.ball() / 2 * (1 if unit is None else unit.ball())
+        return [half * phasor(angle).real for angle in angles]
 
     units = [None] if wavelength is None else [None, wavelength]
     what = Figure("the places", length=length, wavelength=wavelength)
-    return [decimals_of(partial(column, unit), max(digits, _PLACE_DIGITS), what) for unit in units]
+    return [_places(partial(column, unit), what, digits) for unit in units]
+
+
+def _places(compute: Callable[[], list[arb]], what: object, digits: int) -> list[str]:
+    """Angles or positions, with enough digits to tell the rows of a table apart."""
+    return decimals(lambda: refine_all(compute, what), max(digits, _PLACE_DIGITS))
 
 
 def tradeoff_rows(

@@ -7,85 +7,87 @@ within the angles that it is meant to cover.
 
 from __future__ import annotations
 
-import math
-
 import gmpy2
+from flint import acb, arb
 
 from refimpl.antenna.beam.cells import cell_sums
 from refimpl.antenna.beam.search import CENTRE, END, START, Profile, Span
-from refimpl.antenna.formulas import Formulas, UndefinedError, decibels, remembered
-from refimpl.antenna.vectors import square_sum, unknown
-from refimpl.numerics.errors import PrecisionError
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import Exact
+from refimpl.antenna.formulas import Formulas, UndefinedError, cached, decibels
+from refimpl.antenna.series import FourierSum
+from refimpl.antenna.vectors import square_sum
+from refimpl.numerics.balls import is_positive
+from refimpl.numerics.errors import PrecisionError, UnprovedError
+from refimpl.numerics.exact import Exact, turn
 from refimpl.numerics.target import target_bits
-from refimpl.numerics.working import magnitude, working_bits
+from refimpl.numerics.working import working_bits
 
 _LOWEST_DB = -160
 
 
-def beam_edges(formulas: Formulas) -> list[Estimate]:
+def beam_edges(formulas: Formulas) -> list[arb]:
     """The angles of the half-power points. A beam that reaches the plane ends there."""
     edges = _half_power_points(formulas)
-    if edges is None:
-        return [unknown()] * 2
     left, right = edges
     if left is right is None:
         raise UndefinedError("there is no beamwidth: the pattern nowhere falls to half its peak power")
     is_sharp = all(_is_sharp(edge) for edge in edges if edge)
     spans = left or (START, START), right or (END, END)
-    return [_unless_tied(formulas, _angle(span) if is_sharp else unknown()) for span in spans]
+    return [_unless_tied(formulas, _angle(span) if is_sharp else arb.nan()) for span in spans]
 
 
-def beamwidth(formulas: Formulas) -> Estimate:
+def beamwidth(formulas: Formulas) -> arb:
     left, right = beam_edges(formulas)
     return _unless_tied(formulas, right - left)
 
 
-def sidelobe_db(formulas: Formulas, coverage: tuple[Exact, Exact] | None) -> Estimate:
+def sidelobe_db(formulas: Formulas, coverage: tuple[Exact, Exact] | None) -> arb:
     """The highest power outside the main beam, over the peak power."""
     edges = _half_power_points(formulas)
-    if edges is None or not all(_is_sharp(edge) for edge in edges if edge):
-        return _unless_tied(formulas, unknown())
+    if not all(_is_sharp(edge) for edge in edges if edge):
+        return _unless_tied(formulas, arb.nan())
     pattern = formulas.pattern()
     left, right = (edge and edge[1] for edge in edges)
     if coverage:
         first, last = (gmpy2.mpq(angle.rounded() / gmpy2.const_pi()) for angle in coverage)
         left, right = left and min(left, first), right and max(right, last)
     if pattern.is_symmetric and right and right < CENTRE:
-        return Estimate.of(0)  # the main beam's mirror image is a lobe of the same height
+        return arb(0)  # the main beam's mirror image is a lobe of the same height
     profile, peak = Profile(pattern), formulas.beam_peak()[0]
-    floor = peak.value * 10 ** (_LOWEST_DB / 10)
+    floor = peak * 10 ** (_LOWEST_DB / 10)
     sides = [(edge, plane) for edge, plane in ((left, START), (right, END)) if edge is not None]
     feet = [(profile.end_of_fall(edge, plane, floor / 2), plane) for edge, plane in sides]
     outside = [(min(span), max(span)) for span in feet if not _is_sharp(span)]
     if not outside:
         raise UndefinedError("there is no sidelobe: the main beam fills the half-space")
     highest, (start, stop) = profile.maximum(outside, floor / 2)
-    if highest.size < magnitude(floor):
+    if highest < floor:
         raise UndefinedError(f"there is no sidelobe above {_LOWEST_DB} dB")
     # A maximum just where the main beam was taken to end is no lobe: rounding errors hid that the pattern
     # falls further, so more bits are needed.
     at_foot = any(start <= foot <= stop for foot, plane in feet if not _is_sharp((foot, plane)))
-    return _unless_tied(formulas, unknown() if at_foot else decibels(highest / peak))
+    return _unless_tied(formulas, arb.nan() if at_foot else decibels(highest / peak))
 
 
-def tolerance(formulas: Formulas, direction: Exact | None) -> Estimate:
+def tolerance(formulas: Formulas, direction: Exact | None) -> arb:
     """The relative r.m.s. error, spread over the field's harmonics, that costs 1 dB of directivity.
 
     Each of the n harmonics of the field gets an independent error of the same variance, which is
     σ²/w_m² in A_m. In the mean, (3) then becomes 2·(|F|² + σ²·Σ f_m²/w_m²) / (2/π + σ²·Σ 1/w_m²).
     """
     basis, count = formulas.basis, formulas.harmonics
-    values = _values_at_peak(formulas) if direction is None else basis.values(count, direction)
+    if direction is None:
+        beam = beam_phasor(formulas, direction)
+        values = [FourierSum.of_mode(basis.mode(index)).at(beam) for index in range(count)]
+    else:
+        values = basis.values(count, direction)
     inverses = [1 / weight for weight in basis.weights(count)]
     in_beam = square_sum([value * inverse for value, inverse in zip(values, inverses, strict=True)])
-    pi, directivity = Estimate.pi(), formulas.directivity(direction)
+    pi, directivity = arb.pi(), formulas.directivity(direction)
     variance = _variance(directivity, pi * in_beam, pi / 2 * square_sum(inverses), "harmonics")
     return (pi / 4 * count * variance / formulas.loss()).sqrt()  # the error's share of (11) is (π/4)·n·σ²
 
 
-def cell_tolerance(formulas: Formulas, direction: Exact | None) -> Estimate:
+def cell_tolerance(formulas: Formulas, direction: Exact | None) -> arb:
     """The relative r.m.s. error in each cell of half a wavelength that costs 1 dB of directivity.
 
     The field in the cell c, whose pattern is F_c, is multiplied by 1 + ε_c, with independent ε_c of variance
@@ -95,28 +97,24 @@ def cell_tolerance(formulas: Formulas, direction: Exact | None) -> Estimate:
         raise UndefinedError(
             "there is no tolerance: the aperture is a single cell, whose error costs nothing"
         )
-    beam = direction.cos_sin() if direction is not None else peak_angle(formulas).cos_sin()
-    if not formulas.field().is_known or not beam[0].error < 0:
-        return unknown()
-    in_beam, power = cell_sums(formulas.basis, formulas.field(), beam)
-    return _variance(formulas.directivity(direction), Estimate.pi() * in_beam, power, "cells").sqrt()
+    in_beam, power = cell_sums(formulas.basis, formulas.field(), beam_phasor(formulas, direction))
+    return _variance(formulas.directivity(direction), arb.pi() * in_beam, power, "cells").sqrt()
 
 
-def _variance(directivity: Estimate, in_beam: Estimate, power: Estimate, where: str) -> Estimate:
+def _variance(directivity: arb, in_beam: arb, power: arb, where: str) -> arb:
     """The σ² at which (directivity + σ²·in_beam) / (1 + σ²·power) is 1 dB below the directivity."""
-    lowered = directivity * (-Estimate.of(10).log() / 10).exp()
+    lowered = directivity * (-arb.const_log10() / 10).exp()
     margin = lowered * power - in_beam
-    if margin.accuracy < 1:
-        return unknown()
-    if margin.value <= 0:
+    if not is_positive(margin):
         raise UndefinedError(f"there is no tolerance: no random error in these {where} costs as much as 1 dB")
     return (directivity - lowered) / margin
 
 
-def _unless_tied(formulas: Formulas, figure: Estimate) -> Estimate:
+def _unless_tied(formulas: Formulas, figure: arb) -> arb:
     """The figure, or an error if it is still unknown although the pattern has far more bits than asked."""
-    pattern = formulas.pattern()
-    if figure.accuracy < 1 and min(pattern.size - pattern.error, working_bits()) > 4 * target_bits() + 1024:
+    pattern, enough = formulas.pattern(), 4 * target_bits() + 1024
+    has_enough_bits = working_bits() > enough and pattern.error < pattern.size * arb((1, -enough))
+    if has_enough_bits and figure.rel_accuracy_bits() < 1:
         raise PrecisionError(
             "the lobes of the pattern cannot be told apart: two are equal, or one only touches half power; "
             "change a coefficient a little"
@@ -124,41 +122,35 @@ def _unless_tied(formulas: Formulas, figure: Estimate) -> Estimate:
     return figure
 
 
-@remembered
-def _half_power_points(formulas: Formulas) -> list[Span | None] | None:
-    """Left and right of the peak; None for a side that has none, and None for both if bits are lacking."""
-    pattern = formulas.pattern()
+@cached
+def _half_power_points(formulas: Formulas) -> list[Span | None]:
+    """Left and right of the peak, with None for a side that has none."""
     peak, place = formulas.beam_peak()
-    if place is None or peak.accuracy < 4 or not pattern.is_known:
-        return None
-    profile = Profile(pattern)
+    if peak.rel_accuracy_bits() < 4:
+        raise UnprovedError
+    profile = Profile(formulas.pattern())
     return [profile.fall_below(peak / 2, (place[0] + place[1]) / 2, plane) for plane in (START, END)]
 
 
-def peak_angle(formulas: Formulas) -> Estimate:
+def peak_angle(formulas: Formulas) -> arb:
     """The angle of the beam's peak."""
     place = formulas.beam_peak()[1]
-    if place is None or not formulas.pattern().is_known:
-        return unknown()
     start, stop = Profile(formulas.pattern()).next_maximum(place[0])
     # The power is even about φ = 0. If its derivative is certainly negative this near to 0, the quadratic
     # term dominates, and so the peak is exactly at 0.
     if start == START and stop < gmpy2.mpq(1, 1 << working_bits() // 2):
-        return Estimate.of(0)
+        return arb(0)
     return _unless_tied(formulas, _angle((start, stop)))
 
 
-def _values_at_peak(formulas: Formulas) -> list[Estimate]:
-    basis, peak = formulas.basis, peak_angle(formulas)
-    values = basis.values(formulas.harmonics, Exact(gmpy2.mpq(peak.value)))
-    # The error of the angle moves each value by at most the slope times that error. By Mathieu's equation
-    # |f''| ≤ (m² + 4q)·|f|, and f' has a zero, so Cauchy and Schwarz bound the slope by ∫ |f''|.
-    slope = math.log2(2 * (formulas.harmonics**2 + 4 * float(basis.q)))
-    return [value.widened(peak.error + slope) for value in values]
+def beam_phasor(formulas: Formulas, direction: Exact | None) -> acb:
+    """e^(iφ) for this direction, or else for the peak of the beam."""
+    return acb(0, peak_angle(formulas)).exp() if direction is None else turn(direction)
 
 
-def _angle(span: Span) -> Estimate:
-    return Exact((span[0] + span[1]) / 2, 1).estimate().widened(Exact(span[1] - span[0], 1).size)
+def _angle(span: Span) -> arb:
+    start, stop = (Exact(end, 1).ball() for end in span)
+    return start.union(stop)
 
 
 def _is_sharp(span: Span) -> bool:

@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from flint import fmpz, fmpz_poly
+from flint import arb, arb_poly, fmpz, fmpz_poly
 
+from refimpl.antenna.vectors import scaled_integers
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import Rational
 
 
@@ -22,6 +24,18 @@ class PolynomialPiece:
     stop: Rational
     terms: Sequence[int | fmpz]
     error: int
+
+    @staticmethod
+    def of(start: Rational, stop: Rational, polynomial: arb_poly, shift: int) -> PolynomialPiece:
+        """2^shift times a function whose value at each t lies in that of a polynomial of balls."""
+        balls = polynomial.coeffs()
+        radii = sum((ball.rad() for ball in balls), arb(0))
+        if not radii.is_finite():
+            raise UnprovedError
+        error, *terms = scaled_integers([radii.upper(), *balls], shift)
+        while terms and terms[-1] in (-1, 0):  # it is within 1 of 0 too
+            terms.pop()
+        return PolynomialPiece(start, stop, terms or [0], error + 1 + len(balls))
 
     def part(self, centre: int, level: int) -> PolynomialPiece:
         """The piece from t = (centre − 1)/2^level to (centre + 1)/2^level, moved inside if need be."""
@@ -57,11 +71,6 @@ class PolynomialPiece:
         if level < 2:
             return [self.part(-1, 1), self.part(1, 1)]
         return [self.part(_nearest(slope << level, -2 * curve), level)]
-
-    def slope(self) -> PolynomialPiece:
-        """The derivative, if the error is as smooth as the terms are."""
-        terms = [j * term for j, term in enumerate(self.terms)][1:]
-        return PolynomialPiece(self.start, self.stop, terms, self.error * (len(self.terms) + 4))
 
     def signs(self) -> Iterator[tuple[Rational, int]]:
         """Where each subinterval starts, and the sign on it: 0 if the error hides it."""

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Protocol, TypeAlias
 
-from refimpl.antenna.vectors import Parts, inner_of_parts, is_zero
-from refimpl.numerics.estimate import Estimate
+from flint import arb
 
-Operator: TypeAlias = Callable[[Sequence[Estimate]], list[Estimate]]
+from refimpl.antenna.vectors import Vector, from_parts, inner, is_zero, parts_of, square_sum
+from refimpl.numerics.errors import UnprovedError
 
-
-class UndecidedError(Exception):
-    """The working precision is too low to go on."""
+Operator: TypeAlias = Callable[[list[arb]], list[arb]]
 
 
 class Block(Protocol):
@@ -22,13 +21,17 @@ class Block(Protocol):
         """Its rows and columns in W."""
 
     @property
-    def lowest(self) -> tuple[Estimate, list[Estimate]]:
+    def rows(self) -> list[list[arb]]:
+        """Its entries."""
+
+    @property
+    def lowest(self) -> tuple[arb, list[arb]]:
         """Its least eigenvalue, and a unit eigenvector."""
 
-    def times(self, x: Sequence[Estimate]) -> list[Estimate]:
+    def times(self, x: list[arb]) -> list[arb]:
         """W·x."""
 
-    def solver(self, shift: Estimate) -> Operator:
+    def solver(self, shift: arb) -> Operator:
         """The function that applies (W + shift·I)⁻¹."""
 
 
@@ -37,65 +40,58 @@ class Entry:
     """A block of one entry, which need not be known to any relative accuracy."""
 
     index: int
-    value: Estimate
+    value: arb
 
     @property
     def indices(self) -> range:
         return range(self.index, self.index + 1)
 
     @property
-    def lowest(self) -> tuple[Estimate, list[Estimate]]:
-        return self.value, [Estimate.of(1)]
+    def rows(self) -> list[list[arb]]:
+        return [[self.value]]
 
-    def times(self, x: Sequence[Estimate]) -> list[Estimate]:
+    @property
+    def lowest(self) -> tuple[arb, list[arb]]:
+        return self.value, [arb(1)]
+
+    def times(self, x: list[arb]) -> list[arb]:
         return [self.value * x[0]]
 
-    def solver(self, shift: Estimate) -> Operator:
+    def solver(self, shift: arb) -> Operator:
         margin = margin_of(self.value, shift)
         return lambda right: [right[0] / margin]
 
 
-def margin_of(least: Estimate, shift: Estimate) -> Estimate:
-    """The least eigenvalue of W + shift·I, which must be clearly positive."""
+def margin_of(least: arb, shift: arb) -> arb:
+    """The least eigenvalue of W + shift·I, which must be positive."""
     margin = least + shift
-    if margin.accuracy < 4 or margin.value <= 0:
-        raise UndecidedError
+    if not margin > 0:
+        raise UnprovedError
     return margin
 
 
-def apply(blocks: Sequence[Block], operators: Sequence[Operator], vector: Parts) -> Parts:
+def apply(blocks: Sequence[Block], operators: Sequence[Operator], vector: Vector) -> Vector:
     """Each operator on its block's entries of the vector. Entries that are in no block become 0."""
-    image = [[Estimate.of(0)] * len(part) for part in vector]
+    parts = parts_of(vector)
+    image = [[arb(0)] * len(vector) for _ in parts]
     for block, operator in zip(blocks, operators, strict=True):
         rows = slice(block.indices.start, block.indices.stop, block.indices.step)
-        for result, part in zip(image, vector, strict=True):
-            if not all(map(is_zero, part[rows])):
+        for result, part in zip(image, parts, strict=True):
+            if not is_zero(part[rows]):
                 result[rows] = operator(part[rows])
-    return image
+    return from_parts(image)
 
 
-def times(blocks: Sequence[Block], x: Parts) -> Parts:
+def times(blocks: Sequence[Block], x: Vector) -> Vector:
     """W·x."""
     return apply(blocks, [block.times for block in blocks], x)
 
 
-def cost_of(blocks: Sequence[Block], x: Parts) -> Estimate:
+def cost_of(blocks: Sequence[Block], x: Vector) -> arb:
     """xᵀWx / xᵀx."""
-    return inner_of_parts(x, times(blocks, x)) / inner_of_parts(x, x)
+    return inner(x, times(blocks, x)) / square_sum(x)
 
 
-def least_of(values: Sequence[Estimate]) -> Estimate:
-    """The least value, with the error of any other that may be lower."""
-    least = min(values, key=lambda value: value.value)
-    return least.widened(max((x.error for x in values if (x - least).accuracy < 1), default=least.error))
-
-
-def least_cost(blocks: Sequence[Block]) -> Estimate:
+def least_cost(blocks: Sequence[Block]) -> arb:
     """The least eigenvalue of W."""
-    return least_of([block.lowest[0] for block in blocks])
-
-
-def is_positive(x: Estimate) -> bool:
-    if x.accuracy < 1:
-        raise UndecidedError
-    return bool(x.value > 0)
+    return reduce(arb.min, (block.lowest[0] for block in blocks))

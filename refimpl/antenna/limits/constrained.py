@@ -11,14 +11,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import gmpy2
+from flint import arb
 
-from refimpl.antenna.limits.blocks import Block, UndecidedError, is_positive, least_cost
-from refimpl.antenna.limits.shifted import Shifted
-from refimpl.antenna.vectors import Parts, entrywise, inner_of_parts, is_surely_positive, is_zero, unknown
-from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate
+from refimpl.antenna.limits.blocks import Block, apply, least_cost, times
+from refimpl.antenna.vectors import Vector, from_parts, inner, parts_of, square_sum
+from refimpl.numerics.balls import from_float, is_positive, midpoint, within
+from refimpl.numerics.errors import InputError, UnprovedError, quoted
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import raise_precision_until
 from refimpl.numerics.working import Float, magnitude, working_bits
@@ -26,19 +27,16 @@ from refimpl.numerics.working import Float, magnitude, working_bits
 _DIGITS_SHOWN = 15
 
 
-def require_feasible(
-    least_of: Callable[[], Estimate], harmonics: object, quantity: str, limit: Exact
-) -> None:
+def require_feasible(least_of: Callable[[], arb], harmonics: object, quantity: str, limit: Exact) -> None:
     """Refuse a limit below the least cost, which `least_of` gives at the working precision."""
 
     def attempt() -> float:
         least = least_of()
-        room = limit.estimate() - least
-        if is_surely_positive(room):
+        if is_positive(limit.ball() - least):
             return 0
-        if room.accuracy < 1 or least.accuracy < 4 * _DIGITS_SHOWN:
+        if least.rel_accuracy_bits() < 4 * _DIGITS_SHOWN:
             return math.inf
-        raise infeasible(harmonics, quantity, limit, f"{least.value:.{_DIGITS_SHOWN}Ug}")
+        raise infeasible(harmonics, quantity, limit, f"{midpoint(least):.{_DIGITS_SHOWN}Ug}")
 
     raise_precision_until(attempt, f"the least feasible max_{quantity}", _DIGITS_SHOWN * math.log2(10))
 
@@ -55,76 +53,106 @@ def infeasible(harmonics: object, quantity: str, limit: Exact, least: str) -> In
 
 
 def best_within(
-    limit: Estimate,
-    s: Parts,
-    free_cost: Estimate,
+    limit: arb,
+    s: Vector,
+    free_cost: arb,
     matrix: Callable[[], Sequence[Block]],
     is_sampled: bool = False,
-) -> Parts:
+) -> Vector:
     """The best A under a feasible limit, on any scale. `free_cost` is the cost of s, and `matrix` gives W.
 
     If s `is_sampled`, it comes from a quadrature, which cannot show that an entry is exactly 0. An entry
     that is smaller than its error then counts as 0.
     """
-    if is_surely_positive(limit - free_cost):
+    if limit > free_cost:
         return s
-    with suppress(UndecidedError):
-        blocks = matrix()
-        return _hard_case(blocks, s, limit, is_sampled) or _on_the_limit(blocks, s, limit)
-    return [[unknown()] * len(part) for part in s]
+    blocks = matrix()
+    return _hard_case(blocks, s, limit, is_sampled) or _on_the_limit(blocks, s, limit)
 
 
-def _hard_case(blocks: Sequence[Block], s: Parts, limit: Estimate, is_sampled: bool) -> Parts | None:
+class Shifted:
+    """W + tI on these blocks, where it must be positive definite."""
+
+    def __init__(self, blocks: Sequence[Block], t: arb) -> None:
+        self.t, self._blocks, self._solvers = t, blocks, [block.solver(t) for block in blocks]
+
+    def solve(self, right: Vector) -> Vector:
+        return apply(self._blocks, self._solvers, right)
+
+    def unshifted(self, x: Vector, s: Vector) -> Vector:
+        """W·x, where (W + tI)·x = s. Each entry is the product or s − t·x, whichever is narrower."""
+        triples = zip(times(self._blocks, x), s, x, strict=True)
+        return [min(product, a - self.t * b, key=lambda ball: ball.rad()) for product, a, b in triples]
+
+    def candidate(self, s: Vector) -> Candidate:
+        x = self.solve(s)
+        image = self.unshifted(x, s)
+        cost = inner(x, image) / square_sum(x)
+        residual = [a - cost * b for a, b in zip(image, x, strict=True)]
+        drift = self.solve(residual)
+        return Candidate(x, cost, 2 * inner(residual, drift) / inner(s, x), drift)
+
+
+class Candidate(NamedTuple):
+    """The vector x = (W + tI)⁻¹·s and its cost c."""
+
+    x: Vector
+    cost: arb
+    derivative: arb
+    """dc/dt."""
+    drift: Vector
+    """(W + tI)⁻¹·(W − c)·x, which is the derivative of (c + t)·x in t for a fixed c."""
+
+
+def _hard_case(blocks: Sequence[Block], s: Vector, limit: arb, is_sampled: bool) -> Vector | None:
     """The optimum, if it needs a cheapest mode that is orthogonal to s, as happens at broadside.
 
     This is the "hard case" of trust-region methods. t cannot go below minus that mode's eigenvalue. If the
     cost is still too high there, enough of the mode is added to meet the limit: it leaves sᵀA as it is.
     """
-    cheapest = min(blocks, key=lambda block: block.lowest[0].value)
+    cheapest = min(blocks, key=lambda block: block.lowest[0].mid())
     least, mode = cheapest.lowest
-    entries = (part[index] for part in s for index in cheapest.indices)
-    if not all(is_zero(entry) or (is_sampled and entry.accuracy < 1) for entry in entries):
+    entries = [s[index] for index in cheapest.indices]
+    if not all(entry.is_zero() or (is_sampled and entry.contains(0)) for entry in entries):
         return None
     try:
         x = Shifted([block for block in blocks if block is not cheapest], -least).solve(s)
-        excess = inner_of_parts(s, x) - (limit - least) * inner_of_parts(x, x)
-        if not is_positive(excess):
-            return None
-    except UndecidedError:  # which matters only if `_on_the_limit` finds no root
+    except UnprovedError:  # which matters only if `_on_the_limit` finds no root
+        return None
+    excess = inner(s, x) - (limit - least) * square_sum(x)
+    if not excess > 0:
         return None
     share = (excess / (limit - least)).sqrt()
     for index, entry in zip(cheapest.indices, mode, strict=True):
-        x[0][index] = share * entry
+        x[index] += share * entry
     return x
 
 
-def _on_the_limit(blocks: Sequence[Block], s: Parts, limit: Estimate) -> Parts:
+def _on_the_limit(blocks: Sequence[Block], s: Vector, limit: arb) -> Vector:
     """A multiple of (W + tI)⁻¹·s at the t where its cost is the limit.
 
     The unknown is the margin t + λ_min, which may be 1e-100 or 1e100. So Newton's method runs on its
     logarithm, with steps of at most `longest`, and falls back on bisection when it leaves the bracket.
     """
-    least = least_cost(blocks).value
-    margin, low, high, longest = limit.value, gmpy2.mpfr(0), gmpy2.inf(), 2
+    least, goal = midpoint(least_cost(blocks)), midpoint(limit)
+    margin, low, high, longest = goal, gmpy2.mpfr(0), gmpy2.inf(), 2
     for _ in range(working_bits() + 100):
         if magnitude(margin) < magnitude(least) + 8 - working_bits():  # t could not tell it from 0
-            raise UndecidedError
-        shifted = Shifted(blocks, Estimate(margin - least))
-        cost, slope = shifted.cost_and_slope(s)
-        excess = cost - limit
-        if excess.accuracy < 1 or is_zero(excess):
-            # The root is within excess/slope of here. Twice that allows for the change of the slope, which
-            # is small as long as that distance is a small part of the margin.
-            t_error = (excess / slope).size + 1
-            if not t_error < magnitude(margin) - 8:
-                break
-            return shifted.rescaled(s, limit, t_error)
+            raise UnprovedError
+        t = from_float(margin) - from_float(least)
+        here = Shifted(blocks, t).candidate(s)
+        excess = here.cost - limit
+        if excess.contains(0):
+            with suppress(UnprovedError):
+                return _at_the_root(blocks, s, limit, t, here)
+            break
 
-        low, high = (low, margin) if excess.value > 0 else (margin, high)
-        step: Float = -longest if excess.value > 0 else longest
-        if cost.value > least and slope.value > 0:
-            newton = -gmpy2.log1p(excess.value / (limit.value - least)) * (cost.value - least)
-            step = min(step, newton / (margin * slope.value), key=abs)
+        low, high = (low, margin) if excess > 0 else (margin, high)
+        step: Float = -longest if excess > 0 else longest
+        above_least, derivative = midpoint(here.cost) - least, midpoint(here.derivative)
+        if above_least > 0 and derivative > 0 and goal > least:
+            newton = -gmpy2.log1p(midpoint(excess) / (goal - least)) * above_least
+            step = min(step, newton / (margin * derivative), key=abs)
         if abs(step) == longest:
             longest *= 2
         margin *= gmpy2.exp(step)
@@ -133,15 +161,33 @@ def _on_the_limit(blocks: Sequence[Block], s: Parts, limit: Estimate) -> Parts:
                 break
             margin = gmpy2.sqrt(low * high)
     if low <= max(least, 0):
-        raise UndecidedError
-    return _nearly_free(Shifted(blocks, Estimate(low - least)), s)
+        raise UnprovedError
+    return _nearly_free(Shifted(blocks, from_float(low) - from_float(least)), s)
 
 
-def _nearly_free(shifted: Shifted, s: Parts) -> Parts:
+def _at_the_root(blocks: Sequence[Block], s: Vector, limit: arb, t: arb, here: Candidate) -> Vector:
+    """(L + t)·x at the root, from the candidate at a t near it, by the mean value theorem.
+
+    The factor L + t makes the derivative small when t is large, which is just where t is poorly determined.
+    """
+    excess = abs(here.cost - limit)
+    reach = (4 * excess / here.derivative.mid()).abs_upper()
+    around = Shifted(blocks, t + within(reach)).candidate(s)
+    if not excess <= reach * around.derivative:  # or else the cost passes the limit within this reach
+        raise UnprovedError
+    return [(limit + t) * a + within(reach) * drift for a, drift in zip(here.x, around.drift, strict=True)]
+
+
+def _nearly_free(shifted: Shifted, s: Vector) -> Vector:
     """The optimum for a limit that cannot be told from the cost of s, given a t > 0 that is too small.
 
     The distance of t·(W + tI)⁻¹·s from s falls as t grows, so the optimum is no farther away than this one.
     """
     gaps = shifted.unshifted(shifted.solve(s), s)
-    distance = inner_of_parts(gaps, gaps).size / 2
-    return entrywise(lambda a, gap: a if is_zero(gap) else a.widened(distance), s, gaps)
+    distance = within(square_sum(gaps).upper().sqrt())
+    return from_parts(
+        [
+            [a if gap.is_zero() else a + distance for a, gap in zip(*both, strict=True)]
+            for both in zip(parts_of(s), parts_of(gaps), strict=True)
+        ]
+    )

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.limits.dense import in_floats
-from refimpl.mathieu.estimating.modes.recurrence import rows_needed
 from refimpl.mathieu.functions import mathieu_b
+from refimpl.mathieu.modes.guess import rows_needed
 from refimpl.numerics.arrays.aliases import Floats
 from refimpl.numerics.target import delivering_doubles
 from refimpl.numerics.working import Float, working

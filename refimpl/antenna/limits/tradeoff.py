@@ -7,6 +7,8 @@ from decimal import ROUND_CEILING, Context
 from functools import partial
 from typing import Literal
 
+from flint import arb
+
 from refimpl.antenna.aperture import Aperture
 from refimpl.antenna.arguments import harmonic_count
 from refimpl.antenna.excitation import Excitation
@@ -16,7 +18,6 @@ from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.uniform import Uniform
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.rounding import to_float
@@ -133,7 +134,7 @@ class _RatioByMatrix(Formulas):
         super().__init__(cost.basis, harmonics, recipe)
         self._cost = cost
 
-    def ratio(self) -> Estimate:
+    def ratio(self) -> arb:
         return self._cost.of(self.unscaled()) if self._cost.quantity == "ratio" else super().ratio()
 
 

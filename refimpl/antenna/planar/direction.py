@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from mpmath import mp
 
-from refimpl.antenna.arguments import Angle, Cosine
+from refimpl.antenna.arguments import Angle, Cosine, phasor
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import EXACT
 from refimpl.numerics.parse import Argument
-from refimpl.numerics.working import working
+from refimpl.numerics.working import precision
 
 
 def cosine(given: Argument, name: str) -> Cosine:
     """A direction cosine. A float that only its rounding puts past ±1 counts as ±1."""
     value = parse.real(given, name, like="0, 0.5 or -1/3")
-    if value.pi_power or abs(value.ratio) - 1 > 2 ** rounding_of(given):
+    if value.pi_power or abs(value.ratio) - 1 > rounding_of(given):
         raise InputError(
             f"{name} = {quoted(given)} must be a direction cosine from -1 to 1, and not an angle"
         )
@@ -30,29 +29,28 @@ def direction_cosines(u: Argument, v: Argument) -> tuple[Cosine, Cosine]:
 
 
 def rounding_of(*cosines: Argument) -> float:
-    """log2 of how far rounding may have moved u² + v²: the last bits of a float, and nothing for text.
+    """How far rounding may have moved u² + v²: the last bits of a float, and nothing for text.
 
     The floats 0.6 and 0.8 mean a direction on the horizon, although their squares add up to more than 1.
     """
 
     def of_one(x: object) -> float:
         if isinstance(x, float):  # 8 bits, since a grid from `numpy.arange` drifts with each step
-            return 8 - 53
+            return 2.0 ** (8 - 53)
         if getattr(getattr(x, "dtype", None), "char", "") == "f":  # NumPy's float32
-            return 4 - 24
-        return 4 - min(mp.prec, 53) if hasattr(x, "_mpf_") else EXACT
+            return 2.0 ** (4 - 24)
+        return 2.0 ** (4 - min(mp.prec, 53)) if hasattr(x, "_mpf_") else 0
 
     return max(map(of_one, cosines))
 
 
-def is_visible(u: Angle, v: Angle, rounding: float = EXACT) -> bool:
+def is_visible(u: Angle, v: Angle, rounding: float = 0) -> bool:
     """Whether u² + v² ≤ 1. A direction that 256 bits cannot tell from the horizon counts as on it."""
-    with working(256):
-        (cos, _), (_, sin) = u.cos_sin(), v.cos_sin()
-        excess = (cos * cos - sin * sin).widened(rounding)
-    return not (excess.accuracy > 1 and excess.value > 0)
+    with precision(256):
+        cos, sin = phasor(u).real, phasor(v).imag
+        return not cos * cos - sin * sin > 2 * rounding
 
 
-def require_visible(u: Angle, v: Angle, described: str, rounding: float = EXACT) -> None:
+def require_visible(u: Angle, v: Angle, described: str, rounding: float = 0) -> None:
     if not is_visible(u, v, rounding):
         raise InputError(f"{described} is no direction in space; the cosines must have u² + v² ≤ 1")

@@ -14,20 +14,18 @@ from typing import TypeAlias
 
 from flint import acb, arb, arb_mat
 
-from refimpl.antenna.arguments import Angle
+from refimpl.antenna.arguments import Angle, phasor
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.formulas import UndefinedError
-from refimpl.antenna.matrices import to_ball, to_estimate, to_matrix
 from refimpl.antenna.planar.gram import gram_block
 from refimpl.antenna.readout import USUAL_LOSS
 from refimpl.antenna.series import FourierSum, Series
-from refimpl.antenna.vectors import is_zero
-from refimpl.numerics.balls import cached
+from refimpl.antenna.vectors import is_zero, scaled
+from refimpl.numerics.balls import cached, is_positive
 from refimpl.numerics.errors import quoted
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import Exact
+from refimpl.numerics.exact import Exact, turn
 from refimpl.numerics.limits import require_affordable
-from refimpl.numerics.working import ball_precision, working_bits
+from refimpl.numerics.working import working_bits
 
 _Block: TypeAlias = tuple[range, range]
 """The indices of one parity on each side. G couples their products to no others."""
@@ -40,30 +38,26 @@ class Side:
     basis: Basis
     count: int
 
-    def values(self, angle: Angle) -> list[Estimate]:
+    def values(self, angle: Angle) -> list[arb]:
         """Each harmonic at this angle."""
 
-        def make(_: int) -> tuple[list[Estimate], int]:
-            cos, sin = angle.cos_sin()
-            modes = map(self.basis.mode, range(self.count))
-            sums = (FourierSum(m.family, m.coefficients, m.total_size, m.total_error) for m in modes)
-            return [fourier.at(cos, sin) for fourier in sums], self.count
+        def make(_: int) -> tuple[list[arb], int]:
+            point, modes = phasor(angle), map(self.basis.mode, range(self.count))
+            return [FourierSum.of_mode(mode).at(point) for mode in modes], self.count
 
         return cached((self, angle), make)
 
     def losses(self) -> list[arb]:
         """The loss of each harmonic in its own plane, or 1 across a thin slot."""
-        return list(map(to_ball, self.basis.losses(self.count))) if self.basis.length else [arb(1)]
+        return self.basis.losses(self.count) if self.basis.length else [arb(1)]
 
     def sums(self, c: arb_mat, angles: Sequence[Angle]) -> arb_mat:
         """Σ c[m, k]·f_m for each column k, in a row for each angle."""
         if 2 * c.ncols() > self.count or len(angles) < self.count:
-            return to_matrix(map(self.values, angles)) * c
+            return arb_mat(list(map(self.values, angles))) * c
         # With few columns it is far quicker to add up the harmonics first.
-        series = [
-            Series.of(self.basis, [list(map(to_estimate, column))]) for column in c.transpose().tolist()
-        ]
-        return to_matrix([s.at(*cos_sin)[0] for s in series] for cos_sin in (a.cos_sin() for a in angles))
+        series = [Series.of(self.basis, column) for column in c.transpose().tolist()]
+        return arb_mat([[s.at(point) for s in series] for point in map(phasor, angles)])
 
     def field_factors(self) -> list[arb]:
         """By (10), the field π·w·f radiates the harmonic f, times −i if f is antisymmetric.
@@ -72,7 +66,7 @@ class Side:
         """
         if not self.basis.length:
             return [arb(1)]
-        return [arb.pi() * to_ball(weight) for weight in self.basis.weights(self.count)]
+        return [arb.pi() * weight for weight in self.basis.weights(self.count)]
 
 
 @dataclass(frozen=True)
@@ -108,33 +102,31 @@ class Maximum:
             less=less,
         )
 
-    def coefficients(self) -> list[Estimate]:
+    def coefficients(self) -> list[arb]:
         """C_mk, row by row, scaled so that ∫ F² dΩ = 1."""
-        return list(map(to_estimate, self._coefficients().entries()))
+        return self._coefficients().entries()
 
     def patterns(self, us: Sequence[Angle], vs: Sequence[Angle]) -> list[arb]:
         """F = Σ C_mk·se_m·ce_k, row by row for each u."""
-        with ball_precision(working_bits()):
-            return self._sums(self._coefficients(), us, vs)
+        return self._sums(self._coefficients(), us, vs)
 
-    def directivity(self, u: Angle, v: Angle) -> Estimate:
-        pattern = to_estimate(*self.patterns([u], [v]))
-        return 4 * Estimate.pi() * pattern * pattern
+    def directivity(self, u: Angle, v: Angle) -> arb:
+        (pattern,) = self.patterns([u], [v])
+        return 4 * arb.pi() * pattern * pattern
 
     def fields(self, etas: Sequence[Exact], xis: Sequence[Exact]) -> list[acb]:
         """The aperture field, row by row for each η."""
-        sines = [abs(xi.cos_sin()[1]) if self.along.basis.length else Estimate.of(1) for xi in xis]
-        if edges := [xi for xi, sin in zip(xis, sines, strict=True) if is_zero(sin)]:
+        sines = [abs(turn(xi).imag) if self.along.basis.length else arb(1) for xi in xis]
+        if edges := [xi for xi, sin in zip(xis, sines, strict=True) if sin.is_zero()]:
             raise UndefinedError(
                 f"xi = {edges[0]} is an edge, where the field is unbounded; use a xi between 0 and pi"
             )
-        with ball_precision(working_bits()):
-            c, f, g = self._coefficients(), self.across.field_factors(), self.along.field_factors()
-            parts = arb_mat(len(f), len(g)), arb_mat(len(f), len(g))
-            for m, k in product(range(len(f)), range(len(g))):  # (−i)^0, (−i)^1 or (−i)^2
-                parts[(m + k) % 2][m, k] = c[m, k] * f[m] * g[k] * (-1 if m % 2 or k % 2 else 1)
-            real, imag = (self._sums(part, etas, xis) for part in parts)
-            return [acb(x, y) / sin for x, y, sin in zip(real, imag, cycle(map(to_ball, sines)))]
+        c, f, g = self._coefficients(), self.across.field_factors(), self.along.field_factors()
+        parts = arb_mat(len(f), len(g)), arb_mat(len(f), len(g))
+        for m, k in product(range(len(f)), range(len(g))):  # (−i)^0, (−i)^1 or (−i)^2
+            parts[(m + k) % 2][m, k] = c[m, k] * f[m] * g[k] * (-1 if m % 2 or k % 2 else 1)
+        real, imag = (self._sums(part, etas, xis) for part in parts)
+        return [acb(x, y) / sin for x, y, sin in zip(real, imag, cycle(sines))]
 
     def _sums(self, c: arb_mat, first: Sequence[Angle], second: Sequence[Angle]) -> list[arb]:
         """Σ c[m, k]·se_m·ce_k, row by row for each angle of `first`. The longer sum is done first."""
@@ -142,59 +134,54 @@ class Maximum:
             return self.along.sums(self.across.sums(c, first).transpose(), second).transpose().entries()
         return self.across.sums(self.along.sums(c.transpose(), second).transpose(), first).entries()
 
-    def loss(self) -> Estimate:
+    def loss(self) -> arb:
         """Σ C_mk²·w_m·w'_k, with the losses w and w' of single harmonics."""
         return self._loss_of(self._coefficients())
 
-    def least_loss(self) -> Estimate:
+    def least_loss(self) -> arb:
         """The lowest loss of any pattern of these harmonics."""
         from refimpl.antenna.planar.limited import least_loss
 
-        with ball_precision(working_bits()):
-            return least_loss(list(map(self._scaled_gram, self._blocks())))
+        return least_loss(list(map(self._scaled_gram, self._blocks())))
 
-    def _loss_of(self, c: arb_mat) -> Estimate:
-        with ball_precision(working_bits()):
-            weights = product(self.across.losses(), self.along.losses())
-            terms = (x * x * w * w_prime for x, (w, w_prime) in zip(c.entries(), weights, strict=True))
-            return to_estimate(sum(terms, arb(0)))
+    def _loss_of(self, c: arb_mat) -> arb:
+        weights = product(self.across.losses(), self.along.losses())
+        return sum(
+            (x * x * w * w_prime for x, (w, w_prime) in zip(c.entries(), weights, strict=True)), arb(0)
+        )
 
     def _coefficients(self) -> arb_mat:
         def make(_: int) -> tuple[arb_mat, int]:
             self.require_affordable(working_bits())
             return self._solve(), self.across.count * self.along.count
 
-        with ball_precision(working_bits()):
-            return cached(self, make)
+        return cached(self, make)
 
     def _solve(self) -> arb_mat:
         f, g = self.across.values(self.u), self.along.values(self.v)
         c, power = arb_mat(len(f), len(g)), arb(0)
         for block in self._blocks():
             s = [f[m] * g[k] for m, k in _places(block)]
-            if not all(map(is_zero, s)):  # or else symmetry makes the block's coefficients 0
-                right = to_matrix([entry] for entry in s)
+            if not is_zero(s):  # or else symmetry makes the block's coefficients 0
+                right = arb_mat(len(s), 1, s)
                 x = self._gram(block).solve(right, nonstop=True, algorithm="precond")  # NaN if bits lack
                 power += (right.transpose() * x)[0, 0]
                 for place, entry in zip(_places(block), x.entries(), strict=True):
                     c[place] = entry
         c *= power.rsqrt()
-        if self.max_loss is None:
+        if self.max_loss is None or is_positive(self.max_loss.ball() - self._loss_of(c)):
             return c
-        room = self.max_loss.estimate() - self._loss_of(c)
-        if room.accuracy < 1:
-            return c * arb("nan")
-        return c if room.value > 0 else self._solve_within(self.max_loss, f, g)
+        return self._solve_within(self.max_loss, f, g)
 
-    def _solve_within(self, limit: Exact, f: list[Estimate], g: list[Estimate]) -> arb_mat:
+    def _solve_within(self, limit: Exact, f: list[arb], g: list[arb]) -> arb_mat:
         from refimpl.antenna.planar.limited import best_within_loss
 
         blocks, c = self._blocks(), arb_mat(len(f), len(g))
         places, scales = list(chain(*map(_places, blocks))), list(chain(*map(self._scales, blocks)))
-        s = [f[m] * g[k] * to_estimate(scale) for (m, k), scale in zip(places, scales, strict=True)]
-        y = best_within_loss(list(map(self._scaled_gram, blocks)), s, limit.estimate())
+        s = [f[m] * g[k] * scale for (m, k), scale in zip(places, scales, strict=True)]
+        y = best_within_loss(list(map(self._scaled_gram, blocks)), s, limit.ball())
         for place, scale, entry in zip(places, scales, y, strict=True):
-            c[place] = scale * to_ball(entry)
+            c[place] = scale * entry
         return c
 
     def _blocks(self) -> list[_Block]:
@@ -218,9 +205,7 @@ class Maximum:
 
     def _scaled_gram(self, block: _Block) -> arb_mat:
         """W^(−1/2)·G·W^(−1/2)."""
-        scales, entries = self._scales(block), self._gram(block).entries()
-        scaled = [a * b * entry for (a, b), entry in zip(product(scales, scales), entries, strict=True)]
-        return arb_mat(len(scales), len(scales), scaled)
+        return scaled(self._gram(block), self._scales(block))
 
 
 def _places(block: _Block) -> list[tuple[int, int]]:

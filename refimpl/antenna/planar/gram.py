@@ -11,22 +11,28 @@ heavily, which does no harm because they are summed in integers.
 
 from __future__ import annotations
 
-import math
+from collections.abc import Sequence
+from functools import reduce
 from itertools import accumulate, combinations_with_replacement, product
 from operator import mul
 
-import gmpy2
 from flint import arb, arb_mat, fmpz, fmpz_mat, fmpz_poly
 
-from refimpl.antenna.matrices import fixed_matrix, padded, to_ball
-from refimpl.mathieu.estimating.modes.mode import Mode
-from refimpl.numerics.estimate import Estimate
+from refimpl.antenna.series import FourierSum
+from refimpl.antenna.vectors import scaled_integers
+from refimpl.mathieu.solve import Mode
+from refimpl.numerics.balls import within
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.working import working_bits
 
 
 def gram_block(across: list[Mode], along: list[Mode]) -> arb_mat:
     """The block of these se and these ce, each list of one parity. The se count faster along a row."""
     bits = working_bits()
+    of_f, of_g = _bound(across, bits), _bound(along, bits)
+    error = within((of_f * of_f * of_g * of_g).rad() + arb((1, -bits)))
+    if not error.is_finite():
+        raise UnprovedError
     f, g = _polynomials(across, bits), _polynomials(along, bits)
     f_is_odd, g_is_odd, width = 1 - across[0].order % 2, along[0].order % 2, f.ncols()
     # An entry multiplies each integral by two coefficients of f and two of g, and the sums of their moduli
@@ -38,20 +44,17 @@ def gram_block(across: list[Mode], along: list[Mode]) -> arb_mat:
 
     pairs = list(combinations_with_replacement(range(len(along)), 2))
     in_v = list(map(fmpz_poly, g.tolist()))
-    moments = padded([(in_v[k] * in_v[j]).coeffs() for k, j in pairs], integrals.nrows()) * integrals
+    moments = _padded([(in_v[k] * in_v[j]).coeffs() for k, j in pairs], integrals.nrows()) * integrals
     parts, backwards = {}, [fmpz_poly(row[::-1]) for row in f.tolist()]
     for (k, j), row in zip(pairs, moments.tolist(), strict=True):
         # Σ f_m[a]·row[a + b]·f_n[b], where the sums over a are the middle of a product of polynomials.
         weights = fmpz_poly(row)
         middles = [(p * weights).coeffs()[width - 1 : 2 * width - 1] for p in backwards]
-        parts[k, j] = parts[j, k] = (padded(middles, width) * f.transpose()).tolist()
+        parts[k, j] = parts[j, k] = (_padded(middles, width) * f.transpose()).tolist()
 
-    of_f, of_g = _bound(across, bits), _bound(along, bits)
-    error = to_ball(Estimate(gmpy2.mpfr(0), (of_f * of_f * of_g * of_g).widened(-bits).error))
     unit, places = arb((1, -4 * bits - shift)), list(product(range(len(along)), range(len(across))))
-    return arb_mat([[parts[k, j][m][n] * unit + error for j, n in places] for k, m in places]) * (
-        2 * arb.pi()
-    )
+    block = arb_mat([[parts[k, j][m][n] * unit + error for j, n in places] for k, m in places])
+    return block * (2 * arb.pi())
 
 
 def _polynomials(modes: list[Mode], bits: int) -> fmpz_mat:
@@ -59,11 +62,11 @@ def _polynomials(modes: list[Mode], bits: int) -> fmpz_mat:
 
     They follow from cos kφ = T_k(cos φ) and sin kφ = U_(k−1)(cos φ)·sin φ.
     """
-    family, rows = modes[0].family, max(len(mode.coefficients) for mode in modes)
-    chebyshev = fmpz_poly.chebyshev_u if family.is_sine else fmpz_poly.chebyshev_t
-    degrees = (k - family.is_sine for k in family.harmonics(rows))
-    fourier = fixed_matrix([mode.coefficients for mode in modes], bits)
-    return fourier * padded([chebyshev(n).coeffs()[n % 2 :: 2] for n in degrees], rows)
+    is_sine, harmonics = modes[0].is_sine, max((mode.harmonics for mode in modes), key=len)
+    chebyshev, rows = fmpz_poly.chebyshev_u if is_sine else fmpz_poly.chebyshev_t, len(harmonics)
+    degrees = (k - is_sine for k in harmonics)
+    fourier = _padded([scaled_integers(mode.coefficients, bits) for mode in modes], rows)
+    return fourier * _padded([chebyshev(n).coeffs()[n % 2 :: 2] for n in degrees], rows)
 
 
 def _integrals(of_u: range, of_v: range, shift: int) -> fmpz_mat:
@@ -74,11 +77,17 @@ def _integrals(of_u: range, of_v: range, shift: int) -> fmpz_mat:
     )
 
 
-def _bound(modes: list[Mode], bits: int) -> Estimate:
-    """A bound on the modes at any angle, with a bound on their errors, those of fixed point included."""
-    size, error = max(mode.total_size for mode in modes), max(mode.total_error for mode in modes)
-    rows = max(len(mode.coefficients) for mode in modes)
-    return Estimate(gmpy2.mpfr(2) ** math.ceil(size), error).widened(math.log2(rows) - bits)
+def _bound(modes: list[Mode], bits: int) -> arb:
+    """A ball whose midpoint bounds the modes, and whose radius their distance from `_polynomials`."""
+    sums = list(map(FourierSum.of_mode, modes))
+    size = reduce(arb.max, (fourier.size + fourier.tail for fourier in sums))
+    errors = (fourier.error + arb((len(fourier.coefficients), -bits)) for fourier in sums)
+    return size.upper() + within(reduce(arb.max, errors))
+
+
+def _padded(rows: Sequence[Sequence[int | fmpz]], width: int) -> fmpz_mat:
+    """The matrix of these rows, filled up with zeros."""
+    return fmpz_mat([[*row, *[0] * (width - len(row))] for row in rows])
 
 
 def _norm_bits(matrix: fmpz_mat) -> int:

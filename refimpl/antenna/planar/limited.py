@@ -10,69 +10,48 @@ once that equation is written as a limit from above on a well-conditioned matrix
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import reduce
 
-import gmpy2
-from flint import arb, arb_mat, fmpz_mat
+from flint import arb, arb_mat
 
-from refimpl.antenna.limits.blocks import UndecidedError, cost_of, is_positive, least_cost
+from refimpl.antenna.limits.blocks import cost_of, least_cost
 from refimpl.antenna.limits.constrained import best_within
 from refimpl.antenna.limits.dense import Dense
-from refimpl.antenna.matrices import to_estimate
-from refimpl.antenna.vectors import is_zero, square_sum, unknown
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.working import log_add, working_bits
+from refimpl.antenna.vectors import is_zero, square_sum
+from refimpl.numerics.balls import is_positive
 
 
-def least_loss(blocks: Sequence[arb_mat]) -> Estimate:
+def least_loss(blocks: Sequence[arb_mat]) -> arb:
     """One over the largest eigenvalue of H, which is given by its blocks."""
-    try:
-        power = _power_above(blocks)
-        return 1 / (Estimate(gmpy2.exp2(power)) - least_cost(_shifted(blocks, power, -1)))
-    except UndecidedError:
-        return unknown()
+    c = _twice_the_norm(blocks)
+    return 1 / (c - least_cost(_shifted(blocks, c, -1)))
 
 
-def best_within_loss(blocks: Sequence[arb_mat], s: list[Estimate], limit: Estimate) -> list[Estimate]:
+def best_within_loss(blocks: Sequence[arb_mat], s: list[arb], limit: arb) -> list[arb]:
     """The best y, scaled to yᵀHy = 1. The limit must be feasible, and below the free maximum's loss."""
-    try:
-        power = _power_above(blocks)
-        c, sign = Estimate(gmpy2.exp2(power)), 1
-        # With t > 0, a block whose s is 0 takes no part.
-        matrix = [b for b in _shifted(blocks, power, 1) if not all(is_zero(s[i]) for i in b.indices)]
-        if not is_positive(cost_of(matrix, [s]) - c - 1 / limit):
-            matrix, sign = _shifted(blocks, power, -1), -1
-        (y,) = best_within(c + sign / limit, [s], cost_of(matrix, [s]), lambda: matrix)
-    except UndecidedError:
-        return [unknown()] * len(s)
+    c, sign = _twice_the_norm(blocks), 1
+    # With t > 0, a block whose s is 0 takes no part.
+    matrix = [block for block in _shifted(blocks, c, 1) if not is_zero([s[i] for i in block.indices])]
+    if not is_positive(cost_of(matrix, s) - c - 1 / limit):
+        matrix, sign = _shifted(blocks, c, -1), -1
+    y = best_within(c + sign / limit, s, cost_of(matrix, s), lambda: matrix)
     scale = (limit / square_sum(y)).sqrt()
     return [scale * entry for entry in y]
 
 
-def _power_above(blocks: Sequence[arb_mat]) -> int:
-    """log2 c. A block has no negative eigenvalue, so its trace is at least its norm."""
-    size = max(to_estimate(block.trace()).size for block in blocks)
-    if not math.isfinite(size):
-        raise UndecidedError
-    return math.ceil(size) + 1
+def _twice_the_norm(blocks: Sequence[arb_mat]) -> arb:
+    """c. A block has no negative eigenvalue, so its trace is at least its norm."""
+    return 2 * reduce(arb.max, (block.trace() for block in blocks)).upper()
 
 
-def _shifted(blocks: Sequence[arb_mat], power: int, sign: int) -> list[Dense]:
-    """cI + sign·H. Its eigenvalues lie from c/2 to 3c/2, and for the sign + none is below c."""
-    # With this parity, the integers' unit 2^(power − bits) has an exact square root.
-    bits = working_bits() + (working_bits() + power) % 2
-    factor, floor = gmpy2.exp2((power - bits) // 2), Estimate(gmpy2.exp2(power)) if sign > 0 else None
-    matrix = []
-    for block, start in zip(blocks, accumulate((b.nrows() for b in blocks), initial=0), strict=False):
-        size, entries = block.nrows(), (block * arb((sign, bits - power))).entries()
-        if not all(entry.is_finite() for entry in entries):
-            raise UndecidedError
-        integers = fmpz_mat(size, size, [entry.mid().fmpq().floor() for entry in entries])
-        for j in range(size):
-            integers[j, j] += 1 << bits
-        radius = to_estimate(max(entry.rad() for entry in entries)).size
-        error = log_add(radius, 0) + 1 - bits + math.log2(size)
-        matrix.append(Dense(range(start, start + size), integers, [factor] * size, error, 2, floor))
-    return matrix
+def _shifted(blocks: Sequence[arb_mat], c: arb, sign: int) -> list[Dense]:
+    """cI + sign·H. Its eigenvalues are within a factor 2 of each other, and at least c for the sign +."""
+    dense, start = [], 0
+    for block in blocks:
+        matrix, stop = block * sign, start + block.nrows()
+        for j in range(block.nrows()):
+            matrix[j, j] += c
+        dense.append(Dense(range(start, stop), matrix, condition=2, floor=c if sign > 0 else None))
+        start = stop
+    return dense

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import cast, overload
+
+from flint import arb
 
 from refimpl.antenna.arguments import (
     Angle,
@@ -13,24 +16,23 @@ from refimpl.antenna.arguments import (
     in_wavelengths,
     listed,
     one_limit,
+    phasor,
     wavelength_at,
 )
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.formulas import decibels
 from refimpl.antenna.limits.constrained import require_feasible
-from refimpl.antenna.matrices import to_estimate
 from refimpl.antenna.planar.direction import cosine, direction_cosines, is_visible, rounding_of
 from refimpl.antenna.planar.formulas import Maximum, Side
-from refimpl.antenna.vectors import is_surely_positive, is_zero, joined
 from refimpl.numerics import parse
+from refimpl.numerics.balls import Ball
 from refimpl.numerics.broadcast import broadcasting
-from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Estimate
+from refimpl.numerics.errors import InputError, RefimplError, UnprovedError, quoted
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.precision import Figure, refine_all
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Real, Reals, Value, Values
-from refimpl.numerics.working import working
+from refimpl.numerics.working import precision
 
 
 def planar_optimum(
@@ -88,20 +90,24 @@ def optimum_towards(
     wavelength, limit = wavelength_at(frequency), one_limit(loss=max_loss)
     sides = zip("HE", _pair(lengths, "lengths"), _pair(harmonics, "harmonics"), strict=True)
     across, along = (_side(*side, wavelength) for side in sides)
-    with working(64):
-        if is_zero(u.cos_sin()[1]):
+    with precision(64):
+        if phasor(u).imag.is_zero():
             raise InputError(
                 "the direction lies along the H-plane side, where every pattern is 0; keep |u| below 1"
             )
     maximum = Maximum(across, along, u, v, limit[1] if limit else None)
     maximum.require_affordable(target_bits() + maximum.expected_loss)
-    if limit:
-        with working(64):  # one harmonic on each side meets most limits, and spares the eigenvalue problem
-            first = Maximum(replace(across, count=1), replace(along, count=1), u, v)
-            is_met = is_surely_positive(limit[1].estimate() - first.least_loss())
-        if not is_met:
-            require_feasible(maximum.least_loss, f"{across.count:,} by {along.count:,}", *limit)
+    if limit and not _is_met_by_one_harmonic(maximum, limit[1]):
+        require_feasible(maximum.least_loss, f"{across.count:,} by {along.count:,}", *limit)
     return PlanarOptimum(maximum, wavelength)
+
+
+def _is_met_by_one_harmonic(maximum: Maximum, limit: Exact) -> bool:
+    """One harmonic on each side meets most limits, and spares the eigenvalue problem."""
+    first = replace(maximum, across=replace(maximum.across, count=1), along=replace(maximum.along, count=1))
+    with precision(64), suppress(UnprovedError):
+        return limit.ball() > first.least_loss()
+    return False
 
 
 @dataclass(frozen=True, repr=False)
@@ -168,7 +174,7 @@ class PlanarOptimum:
             Real. Where u² + v² > 1, it is no part of the radiation.
         """
         across, along = [cosine(u, "u")], [cosine(v, "v")]
-        return self._figure("pattern", lambda: to_estimate(*self._maximum.patterns(across, along)))
+        return self._figure("pattern", lambda: self._maximum.patterns(across, along)[0])
 
     @overload
     def directivity_at(self, u: Real, v: Real = 0) -> Value: ...  # type: ignore[overload-overlap]
@@ -190,7 +196,7 @@ class PlanarOptimum:
         """
         direction = cosine(u, "u"), cosine(v, "v")
         if not is_visible(*direction, rounding_of(u, v)):
-            return self._figure("directivity", lambda: Estimate.of(0))
+            return self._figure("directivity", lambda: arb(0))
         return self._figure("directivity", lambda: self._maximum.directivity(*direction))
 
     @overload
@@ -214,24 +220,19 @@ class PlanarOptimum:
             A thin slot gives ∫ E dy.
         """
         etas, xis = [parse.real(eta, "eta")], [parse.real(xi, "xi")]
-
-        def compute() -> Estimate:
-            (field,) = self._maximum.fields(etas, xis)
-            return joined([to_estimate(field.real), to_estimate(field.imag)])
-
-        return self._figure("field", compute)
+        return self._figure("field", lambda: self._maximum.fields(etas, xis)[0])
 
     def __repr__(self) -> str:
         (width, height), (m, k) = map(quoted, self.lengths), self.harmonics
         return f"<PlanarOptimum of {width} by {height} wavelengths: {m} by {k} harmonics>"
 
-    def _directivity(self) -> Estimate:
+    def _directivity(self) -> Ball:
         return self._maximum.directivity(self._maximum.u, self._maximum.v)
 
-    def _figure(self, name: str, compute: Callable[[], Estimate]) -> Value:
+    def _figure(self, name: str, compute: Callable[[], Ball]) -> Value:
         return self._figures(name, lambda: [compute()])[0]
 
-    def _figures(self, name: str, compute: Callable[[], list[Estimate]]) -> list[Value]:
+    def _figures(self, name: str, compute: Callable[[], list[Ball]]) -> list[Value]:
         return refine_all(
             compute, self._call(f"the {name} of the planar optimum"), self._maximum.expected_loss
         )

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from operator import mul
 from typing import Any
 
 import gmpy2
+from flint import arb
 from mpmath import mp
 
 from refimpl.antenna.synthesis.fourier_integrals import Target, trigonometric_sums
-from refimpl.antenna.vectors import Parts
+from refimpl.antenna.synthesis.quadrature import adapted_rule, dot
+from refimpl.antenna.vectors import Vector, from_parts
 from refimpl.numerics import parse
-from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.algorithms.quadrature import adapted_rule
+from refimpl.numerics.balls import from_float, widened
 from refimpl.numerics.errors import InputError, RefimplError, quoted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.target import user_precision
 from refimpl.numerics.working import Float, magnitude, mantissa_exp, working_bits
 
@@ -32,7 +33,7 @@ class BlackBox(Target):
         with user_precision(sys.float_info.mant_dig):
             return float(abs(self._sample(gmpy2.mpfr(min(max(phi, 1e-12), 3.14159265358)))))
 
-    def integrals(self, is_sine: bool, count: int) -> tuple[Parts, Estimate]:
+    def integrals(self, is_sine: bool, count: int) -> tuple[Vector, arb]:
         bits = working_bits()
 
         def integrands(phi: Float) -> list[Float]:
@@ -57,13 +58,9 @@ class BlackBox(Target):
         parts = [[value.real for value in values]]
         if any(value.imag for value in values):
             parts.append([value.imag for value in values])
-        angles, sums = list(map(Estimate, rule.nodes)), []
-        for part in parts:
-            weights = [Estimate(weight * value) for weight, value in zip(rule.weights, part, strict=True)]
-            sums.append(
-                [x.widened(rule.errors[0] + 1) for x in trigonometric_sums(weights, angles, is_sine, count)]
-            )
-        return sums, rule.integral(1)
+        terms = from_parts([list(map(from_float, map(mul, rule.weights, part))) for part in parts])
+        sums = trigonometric_sums(terms, list(map(from_float, rule.nodes)), is_sine, count)
+        return [widened(total, 2 * rule.error(0)) for total in sums], rule.integral(1)
 
     def _sample(self, phi: Float) -> Float:
         try:

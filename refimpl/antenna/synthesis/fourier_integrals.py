@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
-from operator import mul, sub
+from collections.abc import Sequence
 
-import gmpy2
+from flint import acb, acb_mat, arb
 
-from refimpl.antenna.vectors import Parts, is_zero, log_sum
-from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.estimate import Estimate
+from refimpl.antenna.vectors import Vector, from_parts, parts_of
+from refimpl.numerics.balls import powers
 from refimpl.numerics.limits import require_affordable
-from refimpl.numerics.working import log_add, working_bits
+from refimpl.numerics.working import working_bits
+
+_BATCH = 256  # points in one product of matrices
 
 
 class Target(ABC):
     """A wanted pattern."""
 
     @abstractmethod
-    def integrals(self, is_sine: bool, count: int) -> tuple[Parts, Estimate]:
+    def integrals(self, is_sine: bool, count: int) -> tuple[Vector, arb]:
         """∫₀^π G·sin kφ dφ or ∫₀^π G·cos kφ dφ for the first `count` k from 0, and ∫₀^π |G|² dφ."""
 
     @abstractmethod
@@ -33,26 +33,22 @@ class Target(ABC):
         return 0
 
 
-def trigonometric_sums(
-    weights: Sequence[Estimate], angles: Iterable[Estimate], sines: bool, count: int
-) -> list[Estimate]:
-    """Σ_j weight_j·sin(k·angle_j), or the same with cosines, for the first `count` k from 0.
+def trigonometric_sums(weights: Vector, angles: Sequence[arb], sines: bool, count: int) -> Vector:
+    """Σ_j weight_j·sin(k·angle_j), or the same with cosines, for the first `count` k from 0."""
+    what = f"{count:,} Fourier integrals of a pattern of {len(angles):,} points"
+    require_affordable(what, products=6 * count * len(angles), numbers=20 * len(angles), bits=working_bits())
+    sums = (_exponential_sums(part, angles, count) for part in parts_of(weights))
+    return from_parts([[total.imag if sines else total.real for total in part] for part in sums])
 
-    The angles lie from 0 to π and are good to a few units in the last place.
-    """
-    if all(map(is_zero, weights)):
-        return [Estimate.of(0)] * count
-    bits, values = working_bits(), [weight.value for weight in weights]
-    what = f"{count:,} Fourier integrals of a pattern of {len(values):,} points"
-    require_affordable(what, products=6 * count * len(values), numbers=20 * len(values), bits=bits)
-    sin, cos = zip(*(gmpy2.sin_cos(angle.value) for angle in angles), strict=True)
-    factors = [2 * x for x in cos]
-    previous, current = ([-x for x in sin], [0] * len(sin)) if sines else (list(cos), [1] * len(sin))
-    # A rounding at one step returns times a Chebyshev polynomial U, at most k, so k of them give at most k².
-    size = log_sum(weight.size for weight in weights)
-    error = log_sum(weight.error for weight in weights)
-    sums = []
-    for k in range(count):
-        sums.append(Estimate(dot(values, current), log_add(error, size + 2 * math.log2(k + 4) + 2 - bits)))
-        previous, current = current, list(map(sub, map(mul, factors, current), previous))
-    return sums
+
+def _exponential_sums(weights: list[arb], angles: Sequence[arb], count: int) -> list[acb]:
+    """Σ_j weight_j·e^(ik·angle_j). With k = width·row + column, these sums are a product of two matrices."""
+    width = math.isqrt(count) + 1
+    points = [(weight, angle) for weight, angle in zip(weights, angles, strict=True) if not weight.is_zero()]
+    total = acb_mat(width, width)
+    for start in range(0, len(points), _BATCH):
+        batch = points[start : start + _BATCH]
+        rows = [powers(acb(weight), acb(0, width * angle).exp(), width) for weight, angle in batch]
+        columns = [powers(acb(1), acb(0, angle).exp(), width) for _, angle in batch]
+        total += acb_mat(rows).transpose() * acb_mat(columns)
+    return total.entries()[:count]

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from flint import acb, arb
+
 from refimpl.antenna.arguments import are_mirrored
 from refimpl.antenna.synthesis.fourier_integrals import Target, trigonometric_sums
-from refimpl.antenna.vectors import Parts, is_zero
+from refimpl.antenna.vectors import Vector, inner
 from refimpl.numerics.errors import InputError
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.exact import ZERO, Exact, Number
-from refimpl.numerics.working import working
+from refimpl.numerics.exact import ZERO, Exact, Number, turn
+from refimpl.numerics.working import precision
 
 MAX_POINTS = 100_000
 
@@ -26,14 +27,11 @@ class Point:
     phase: Exact = ZERO
     in_db: bool = False
 
-    def value(self) -> list[Estimate]:
-        """The real and the imaginary part."""
-        if self.amplitude.imag:
-            return [self.amplitude.real.estimate(), self.amplitude.imag.estimate()]
-        modulus = self.amplitude.estimate()
+    def value(self) -> acb:
+        amplitude = self.amplitude.ball()
         if self.in_db:
-            modulus = (modulus * Estimate.of(10).log() / 20).exp()
-        return [modulus * part for part in self.phase.cos_sin()]
+            amplitude = (amplitude * arb.const_log10() / 20).exp()
+        return turn(self.phase) * amplitude
 
     def key(self, sign: int = 1) -> tuple[object, ...]:
         """Equal for points of equal value, after that of one is multiplied by `sign`."""
@@ -81,41 +79,32 @@ class Table(Target):
         after = bisect_right(self._angles, phi)
         if not 0 < after < len(self.points):
             return 0
-        with working(53):
-            a, b = (complex(*(x.value for x in p.value())) for p in self.points[after - 1 : after + 1])
+        with precision(53):
+            a, b = (complex(p.value()) for p in self.points[after - 1 : after + 1])
         start, stop = self._angles[after - 1 : after + 1]
         return abs(a + (b - a) * (phi - start) / (stop - start))
 
-    def integrals(self, is_sine: bool, count: int) -> tuple[Parts, Estimate]:
+    def integrals(self, is_sine: bool, count: int) -> tuple[Vector, arb]:
         """By parts, ∫ G·e^(ikφ) = Σ (i·jump/k − bend/k²)·e^(ikφ) over the jumps of G and of its slope."""
-        angles = [point.angle.estimate() for point in self.points]
-        lines = [
-            (i, angles[i + 1] - angles[i])
-            for i, (a, b) in enumerate(pairwise(self.points))
-            if a.angle != b.angle
-        ]
-        parts: Parts = []
-        power = Estimate.of(0)
-        for values in zip(*(point.value() for point in self.points), strict=True):
-            if parts and all(map(is_zero, values)):
-                break
-            jumps, bends, area = (
-                [Estimate.of(0)] * len(values),
-                [Estimate.of(0)] * len(values),
-                Estimate.of(0),
-            )
-            for i, width in lines:
-                a, b = values[i : i + 2]
-                slope = (b - a) / width
-                jumps[i], jumps[i + 1] = jumps[i] + a, -b
-                bends[i], bends[i + 1] = bends[i] + slope, -slope
-                area += width * (a + b) / 2
-                power += width * (a * a + a * b + b * b) / 3
-            of_jumps = trigonometric_sums(jumps, angles, not is_sine, count)
-            of_bends = trigonometric_sums(bends, angles, is_sine, count)
-            later = ((of_jumps[k] * (1 if is_sine else -1) - of_bends[k] / k) / k for k in range(1, count))
-            parts.append([Estimate.of(0) if is_sine else area, *later])
-        return parts, power
+        angles = [point.angle.ball() for point in self.points]
+        values: Vector = [point.value() for point in self.points]
+        if all(value.imag.is_zero() for value in values):
+            values = [value.real for value in values]
+        zero = type(values[0])(0)
+        jumps, bends, area, power = [zero] * len(values), [zero] * len(values), zero, arb(0)
+        for i, (start, stop) in enumerate(pairwise(self.points)):
+            if start.angle == stop.angle:
+                continue
+            a, b, width = values[i], values[i + 1], angles[i + 1] - angles[i]
+            slope = (b - a) / width
+            jumps[i], jumps[i + 1] = jumps[i] + a, -b
+            bends[i], bends[i + 1] = bends[i] + slope, -slope
+            area += width * (a + b) / 2
+            power += width * inner([a, a, b], [a, b, b]) / 3
+        of_jumps = trigonometric_sums(jumps, angles, not is_sine, count)
+        of_bends = trigonometric_sums(bends, angles, is_sine, count)
+        later = ((of_jumps[k] * (1 if is_sine else -1) - of_bends[k] / k) / k for k in range(1, count))
+        return [zero if is_sine else area, *later], power
 
 
 def table_of(points: list[Point], name: object) -> Table:

@@ -8,21 +8,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from flint import arb
+
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.excitation import Excitation
-from refimpl.antenna.formulas import Formulas
+from refimpl.antenna.formulas import Caching, Formulas, cached
 from refimpl.antenna.limits.costs import Cost
 from refimpl.antenna.synthesis.black_box import BlackBox
 from refimpl.antenna.synthesis.fourier_integrals import Target
 from refimpl.antenna.synthesis.targets import Cosecant
-from refimpl.antenna.vectors import Parts, inner_of_parts, is_zero, log_sum
-from refimpl.numerics.algorithms.kernels import dot
+from refimpl.antenna.vectors import Vector, from_parts, inner, is_zero, modulus_sum, parts_of, square_sum
+from refimpl.numerics.balls import Ball, dot, log2_magnitude, within
 from refimpl.numerics.errors import InputError, PrecisionError, quoted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.target import target_bits
 from refimpl.numerics.types import Value
-from refimpl.numerics.working import log_add, working_bits
+from refimpl.numerics.working import working_bits
 
 Wanted: TypeAlias = Target | Callable[[Any], Any] | str | os.PathLike[str]
 
@@ -42,52 +43,51 @@ def as_target(wanted: Wanted) -> Target:
     )
 
 
-class Projection:
+class Projection(Caching):
     """A_m = (2/π)·∫₀^π G·se_m dφ, from the Fourier integrals of G."""
 
     def __init__(self, basis: Basis, count: int, target: Target) -> None:
+        super().__init__()
         self.basis, self.count, self.target = basis, count, target
         self.is_sampled = isinstance(target, BlackBox)
-        self._known: tuple[int, Parts, Estimate] | None = None
 
-    def coefficients(self) -> Parts:
-        return self._current()[1]
+    def coefficients(self) -> Vector:
+        return self._projected()[0]
 
-    def coefficients_within(self, cost: Cost, limit: Exact) -> Parts:
+    def coefficients_within(self, cost: Cost, limit: Exact) -> Vector:
         """The nearest pattern that keeps to a limit: the best direction x, and G's projection on it."""
         free = Formulas(self.basis, self.count, self.coefficients)
         x = cost.best_within(limit, free, self.is_sampled)
         s = self.coefficients()
         if x is s:
             return s
-        scale = inner_of_parts(s, x) / inner_of_parts(x, x)
-        return [[a if is_zero(a) else scale * a for a in part] for part in x]
+        scale = inner(s, x) / square_sum(x)
+        return [scale * a for a in x]
 
-    def wanted_power(self) -> Estimate:
+    def wanted_power(self) -> arb:
         """∫₀^π |G|² dφ."""
-        return self._current()[2]
+        return self._projected()[1]
 
-    def _current(self) -> tuple[int, Parts, Estimate]:
-        known = self._known
-        if known is None or known[0] < working_bits():
-            self.basis.require_affordable(self.count, working_bits())
-            top = max(self.basis.mode(index).harmonics[-1] for index in range(self.count))
-            integrals, power = self.target.integrals(self.basis.is_sine, top + 1)
-            parts = [[self._coefficient(index, part) for index in range(self.count)] for part in integrals]
-            known = self._known = working_bits(), parts, power
-        return known
+    @cached
+    def _projected(self) -> tuple[Vector, arb]:
+        self.basis.require_affordable(self.count, working_bits())
+        top = max(self.basis.mode(index).harmonics[-1] for index in range(self.count))
+        integrals, power = self.target.integrals(self.basis.is_sine, top + 1)
+        parts = [
+            [self._coefficient(i, part, power) for i in range(self.count)] for part in parts_of(integrals)
+        ]
+        return from_parts(parts), power
 
-    def _coefficient(self, index: int, integrals: list[Estimate]) -> Estimate:
-        if self.target.symmetry == (1 if index % 2 else -1) or all(map(is_zero, integrals)):
-            return Estimate.of(0)
+    def _coefficient(self, index: int, integrals: list[arb], power: arb) -> arb:
+        if self.target.symmetry == (1 if index % 2 else -1) or is_zero(integrals):
+            return arb(0)
         mode = self.basis.mode(index)
-        used = integrals[mode.family.first_harmonic :: 2]
-        largest, error = max(x.size for x in integrals), max(x.error for x in used)
-        # Another thread may have solved the mode anew, with more rows than there are integrals.
-        unused = log_sum(mode.sizes[len(used) :])
-        of_mode = log_add(log_add(mode.total_error, unused), mode.total_size + 2 - working_bits())
-        total = dot(mode.coefficients, (x.value for x in used))
-        return 2 * Estimate(total, log_add(error + mode.total_size, largest + of_mode)) / Estimate.pi()
+        used = integrals[mode.harmonics.start :: 2]
+        # The mode may have been solved anew, with more rows than there are integrals. No integral is above
+        # ∫ |G| dφ, which the Cauchy–Schwarz inequality bounds.
+        left_out = mode.tails[0] + modulus_sum(mode.coefficients[len(used) :])
+        total: arb = dot(mode.coefficients, used) + within(left_out * (arb.pi() * power).upper().sqrt())
+        return 2 * total / arb.pi()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,43 +117,50 @@ class Synthesis(Excitation):
         target = self._projection.target
         return (target.start, target.stop) if isinstance(target, Cosecant) else None
 
-    def _zero_if_negligible(self, estimate: Estimate) -> Estimate:
+    def _zero_if_negligible(self, ball: Ball) -> Ball:
         """0 in place of a value that cannot be told from 0 and lies below the last place of 1.
 
         That is for a function as the target: it is known only by samples, which can never prove a zero.
         """
         target = self._projection.target
-        if not isinstance(target, BlackBox) or estimate.accuracy >= 1:
-            return estimate
+        if not isinstance(target, BlackBox) or not ball.contains(0):
+            return ball
         # While more bits still help, the value must also be below half of the working bits. Otherwise its
         # error bound may just be loose.
         bits = max(target_bits() + 2, 0 if target.is_exhausted else working_bits() / 2)
-        return Estimate(0 * estimate.value) if estimate.size < -bits else estimate
+        return type(ball)(0) if abs(ball) < arb(2) ** -bits else ball
 
-    def _unless_hopeless(self, name: str, estimates: list[Estimate]) -> list[Estimate]:
+    def _unless_hopeless(self, name: str, balls: Vector) -> Vector:
         target = self._projection.target
         if isinstance(target, BlackBox) and target.is_exhausted:
-            return _within_last_place(estimates, name)
+            return _within_last_place(balls, name)
         # No harmonic lies more than e^(−2h) below its peak, and none has a weight above (n/h)^n. So a value
         # that far more bits than these cannot tell from 0 is most likely a zero that we cannot prove.
         h, n = self.aperture.h, self.harmonics
         needed = target_bits() + float(h) + n * max(math.log2(n) - h.size, 0)
-        if working_bits() > 8 * needed + 2048 and any(x.accuracy < 1 for x in estimates):
+        if working_bits() > 8 * needed + 2048 and any(x.rel_accuracy_bits() < 1 for x in balls):
             raise PrecisionError(
                 f"{name} cannot be told from 0 with {working_bits():,} working bits; if the target is "
                 "symmetric, list it at angles that mirror each other about 90 degrees"
             )
-        return estimates
+        return balls
 
 
-def _within_last_place(estimates: list[Estimate], name: str) -> list[Estimate]:
+def _within_last_place(balls: Vector, name: str) -> Vector:
     """Values within a quarter of a unit in the last place, though too noisy to be rounded to the nearest."""
-    if min(x.accuracy for x in estimates) >= target_bits() + 2:
-        return [Estimate(x.value) for x in estimates]
-    bits = min(x.accuracy if x.accuracy >= 1 else -x.size for x in estimates)
+    bits = min(map(_known_bits, balls))
+    if bits >= target_bits() + 2 and not any(x.contains(0) and not x.is_zero() for x in balls):
+        return [x.mid() for x in balls]
     digits = math.floor(max(bits, 0) * math.log10(2)) - 2
     remedy = f"set mp.dps = {digits}" if digits > 0 else "lower mp.dps, use fewer harmonics"
     raise PrecisionError(
         f"the target's values are too noisy to give {name} at this precision, as happens when it computes in "
         f"floats; {remedy}, write it with mpmath's functions, or pass its samples to tabulated(...)"
     )
+
+
+def _known_bits(ball: Ball) -> float:
+    """The number of significant bits that are known or, if the ball holds 0, of bits after the point."""
+    if not ball.is_finite():
+        return 0
+    return (0 if ball.contains(0) else log2_magnitude(ball.mid())) - log2_magnitude(ball.rad())

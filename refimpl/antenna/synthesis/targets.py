@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import gmpy2
+from flint import acb, arb
 
 from refimpl.antenna.arguments import HALF_TURN, are_mirrored, half_space_angle, listed
 from refimpl.antenna.synthesis.fourier_integrals import Target
 from refimpl.antenna.synthesis.piecewise_linear import MAX_POINTS, Point, Table, table_of
-from refimpl.antenna.vectors import Parts, unknown
+from refimpl.antenna.vectors import Vector
 from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import ZERO, Exact
 from refimpl.numerics.types import Real, Scalar
 
@@ -124,26 +124,16 @@ class Cosecant(Target):
         inside = float(self.start) <= phi <= float(self.stop)
         return 1 / max(abs(math.sin(phi - float(self.horizon))), 1e-300) if inside else 0
 
-    def integrals(self, is_sine: bool, count: int) -> tuple[Parts, Estimate]:
+    def integrals(self, is_sine: bool, count: int) -> tuple[Vector, arb]:
         """With θ = φ − horizon, e^(ikθ)/sin θ exceeds e^(i(k−2)θ)/sin θ by 2i·e^(i(k−1)θ)."""
         side = 1 if self.horizon < self.start else -1
-        ends = [angle.estimate() - self.horizon.estimate() for angle in (self.start, self.stop)]
-
-        def term(k: int, angle: Estimate) -> Estimate:
-            cos, sin = (k * angle).cos_sin()
-            return cos + sin * 1j
-
-        (cos_a, sin_a), (cos_b, sin_b) = (angle.cos_sin() for angle in ends)
-        if min(x.accuracy for x in (sin_a, sin_b, 1 + cos_a, 1 + cos_b)) < 2:
-            return [[unknown()] * count], unknown()
-        of_sine = (sin_b / sin_a).log()
-        moments = [of_sine - ((1 + cos_b) / (1 + cos_a)).log(), of_sine + (ends[1] - ends[0]) * 1j]
+        horizon = self.horizon.ball()
+        a, b = self.start.ball() - horizon, self.stop.ball() - horizon
+        moments = [acb(((b / 2).tan() / (a / 2).tan()).log()), acb((b.sin() / a.sin()).log(), b - a)]
         for k in range(1, count - 1):
-            moments.append(moments[-2] + (term(k, ends[1]) - term(k, ends[0])) * 2 / k)
-        turned = [
-            side * moment * term(k, self.horizon.estimate()) for k, moment in enumerate(moments[:count])
-        ]
-        return [[x.imag if is_sine else x.real for x in turned]], cos_a / sin_a - cos_b / sin_b
+            moments.append(moments[-2] + (acb(0, k * b).exp() - acb(0, k * a).exp()) * 2 / k)
+        turned = [moment * acb(0, k * horizon).exp() * side for k, moment in enumerate(moments[:count])]
+        return [x.imag if is_sine else x.real for x in turned], a.cot() - b.cot()
 
 
 def _range(start: Real, stop: Real) -> tuple[Exact, Exact]:

@@ -1,4 +1,4 @@
-"""The optimum under a limit: the evaluator suggests coefficients, and the proof checks them."""
+"""The optimum under a limit: the solver suggests coefficients, and the duality bracket checks them."""
 
 from __future__ import annotations
 
@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from flint import arb
 
 from refimpl.antenna.aperture import Aperture
+from refimpl.antenna.limits.bracket import enclose_under_limit
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.rounding import Value
-from refimpl.proof.constrained import enclose_under_limit
 
 
 def enclose_constrained(length: Exact, harmonics: int, angle: Exact, limit_name: str, limit: Exact) -> arb:

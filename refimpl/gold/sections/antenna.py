@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator
 from itertools import chain
 
+from refimpl.antenna.basis import Basis
+from refimpl.antenna.limits.bracket import require_affordable_limit
 from refimpl.gold.format import LIMITS, QUANTITIES, Case, Layout
 from refimpl.gold.sections.axis import Axis
 from refimpl.gold.sections.keys import Keys, names, required, series_terms
@@ -13,8 +15,6 @@ from refimpl.numerics import parse
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.exact import Number, in_degrees
 from refimpl.numerics.text import bits_of
-from refimpl.proof.antenna import parameter_of
-from refimpl.proof.constrained import require_affordable_limit
 
 
 class AntennaSection:
@@ -47,7 +47,7 @@ class AntennaSection:
         """Roughly how many terms the hardest row has. Free optima share their modes along a sweep."""
         order = int(self.harmonics.largest.real.ratio)
         modes = order if self.limits else math.ceil(order / len(self.harmonics))
-        return modes * series_terms(order, parameter_of(self.length.largest.real), self.digits)
+        return modes * series_terms(order, Basis(self.length.largest.real, is_sine=True).q, self.digits)
 
     def cases(self, layout: Layout) -> Iterator[Case]:
         for length in self.length:

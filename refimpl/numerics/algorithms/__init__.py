@@ -1,1 +1,1 @@
-"""General methods at the working precision: inner loops, Bessel sequences, quadrature and roots."""
+"""General methods at the working precision: inner loops, Bessel sequences and roots."""

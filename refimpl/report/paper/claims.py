@@ -8,10 +8,13 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
+from flint import arb
+
 from refimpl.antenna.formulas import Formulas
+from refimpl.antenna.vectors import square_sum
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import Estimate
-from refimpl.numerics.precision import estimate_of, refine
+from refimpl.numerics.exact import turn
+from refimpl.numerics.precision import ball_of, refine
 from refimpl.numerics.text import decimal
 from refimpl.report.paper.data import Data, Number
 from refimpl.report.paper.plan import DEGREES, FIELD_DEGREES, Plan
@@ -59,7 +62,7 @@ def judge(data: Data, digits: int) -> list[Claim]:
 def directivity_ratio(plan: Plan, degrees: int, printed: str, digits: int) -> Claim:
     n = plan.reference
 
-    def ratio() -> Estimate:
+    def ratio() -> arb:
         return _directivity(plan, n, 90) / _directivity(plan, n, degrees)
 
     deviation = float(printed) / float(rounded_text(ratio, 15)) - 1
@@ -77,9 +80,9 @@ def proportional_growth(plan: Plan) -> Claim:
     def slope(n: int, degrees: int) -> str:
         return rounded_text(lambda: _directivity(plan, n, degrees) / n, 3)
 
-    def over_printed_sum() -> Estimate:
-        sines = (parse.deg(45 * m).cos_sin()[1] for m in range(1, plan.far + 1))
-        return _directivity(plan, plan.far, 45) / Estimate.sum(sine * sine for sine in sines)
+    def over_printed_sum() -> arb:
+        sines = [turn(parse.deg(45 * m)).imag for m in range(1, plan.far + 1)]
+        return _directivity(plan, plan.far, 45) / square_sum(sines)
 
     by_n = {
         n: sorted((slope(n, at) for at in DEGREES), key=float) for n in (plan.far, plan.last, plan.reference)
@@ -127,11 +130,11 @@ def sharp_rise(data: Data, quantity: str) -> Claim:
 
 
 def peak_by_high_orders(plan: Plan, n: int) -> Claim:
-    def share(degrees: int) -> Estimate:
+    def share(degrees: int) -> arb:
         """The peak field of the last two harmonics alone, over that of all, in per cent."""
         best = plan.optimum(n, degrees)
-        (coefficients,) = best._formulas.coefficients()
-        last = Formulas(plan.aperture._basis, n, lambda: [[Estimate.of(0)] * (n - 2) + coefficients[-2:]])
+        coefficients = best._formulas.coefficients()
+        last = Formulas(plan.aperture._basis, n, lambda: [arb(0)] * (n - 2) + coefficients[-2:])
         return 100 * last.peak_field() * last.power().sqrt() / best._formulas.peak_field()
 
     shares = {degrees: rounded_text(partial(share, degrees), 3) for degrees in FIELD_DEGREES}
@@ -151,7 +154,7 @@ def high_orders(plan: Plan, degrees: int) -> Claim:
     n, half = plan.reference, plan.reference // 2
     power, field = partial(_directivity, plan), partial(field_squares, plan)
 
-    def share(total: Callable[[int, int], Estimate], at: int) -> str:
+    def share(total: Callable[[int, int], arb], at: int) -> str:
         return rounded_text(lambda: 100 - 100 * total(half, at) / total(n, at), 3)
 
     of_power, at_broadside, of_field = share(power, degrees), share(power, 90), share(field, degrees)
@@ -221,16 +224,16 @@ def two_dimensions(data: Data) -> Claim:
     )
 
 
-def field_squares(plan: Plan, harmonics: int, degrees: int) -> Estimate:
+def field_squares(plan: Plan, harmonics: int, degrees: int) -> arb:
     """Σ |Hs_m·se_m(φ₀)|² over the first orders, by (11)."""
-    return _directivity(plan, harmonics, degrees) * estimate_of(lambda: plan.optimum(harmonics, degrees).loss)
+    return _directivity(plan, harmonics, degrees) * ball_of(lambda: plan.optimum(harmonics, degrees).loss)
 
 
-def _directivity(plan: Plan, harmonics: int, degrees: int) -> Estimate:
-    return estimate_of(lambda: plan.optimum(harmonics, degrees).directivity)
+def _directivity(plan: Plan, harmonics: int, degrees: int) -> arb:
+    return ball_of(lambda: plan.optimum(harmonics, degrees).directivity)
 
 
-def rounded_text(formula: Callable[[], Estimate], digits: int) -> str:
+def rounded_text(formula: Callable[[], arb], digits: int) -> str:
     return decimal(lambda: refine(formula, "a figure of the report"), digits)
 
 

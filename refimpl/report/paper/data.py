@@ -9,12 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from flint import arb
+
 from refimpl.antenna.excitation import Excitation
 from refimpl.files.write import write_csv
 from refimpl.numerics import parse
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
-from refimpl.numerics.precision import estimate_of, refine
+from refimpl.numerics.precision import ball_of, refine
 from refimpl.numerics.rounding import Value, to_float
 from refimpl.numerics.text import decimals
 from refimpl.numerics.working import magnitude
@@ -58,8 +59,8 @@ class Data:
 
 
 def point(best: Excitation, reference: Excitation, digits: int) -> Point:
-    def relative() -> Estimate:
-        return estimate_of(lambda: best.directivity) / estimate_of(lambda: reference.directivity)
+    def relative() -> arb:
+        return ball_of(lambda: best.directivity) / ball_of(lambda: reference.directivity)
 
     def compute() -> list[Value]:
         quotient = refine(relative, "the relative directivity")  # first, as it takes the most bits

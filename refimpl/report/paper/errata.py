@@ -5,10 +5,10 @@ from __future__ import annotations
 from operator import mul
 
 import sympy
+from flint import arb
 
 from refimpl.antenna.vectors import inner, square_sum
-from refimpl.mathieu.estimating.series.radial import radial
-from refimpl.numerics.estimate import Estimate
+from refimpl.mathieu.series.radial import radial
 from refimpl.numerics.exact import RIGHT_ANGLE, ZERO
 from refimpl.report.paper.claims import Claim, field_squares, figure_text, rounded_text
 from refimpl.report.paper.plan import Plan
@@ -37,10 +37,10 @@ def printed_phases(plan: Plan, third: int = 1) -> Claim:
     """The phases of (10) run 1, −i, `third`. At broadside only the odd orders take part."""
     basis, n = plan.aperture._basis, plan.reference
 
-    def radiated() -> Estimate:
+    def radiated() -> arb:
         """At 90°, the field se_m radiates its first Fourier coefficient, which gives the pattern's A_m."""
         values, modes = basis.values(n, RIGHT_ANGLE)[::2], [basis.mode(i) for i in range(0, n, 2)]
-        a = [third**i * radial(mode, 2, ZERO) * mode.coefficient(0) for i, mode in enumerate(modes)]
+        a = [third**i * radial(mode, 2, ZERO) * mode.coefficients[0] for i, mode in enumerate(modes)]
         in_beam = inner(a, values)
         return 2 * in_beam * in_beam / square_sum(a)
 
@@ -58,7 +58,7 @@ def printed_phases(plan: Plan, third: int = 1) -> Claim:
 def printed_loss(plan: Plan) -> Claim:
     n = plan.reference
 
-    def quotient() -> Estimate:
+    def quotient() -> arb:
         """Hs_m is imaginary, so each square is minus the squared modulus; and se_n(h, 0) is 0."""
         return -field_squares(plan, n - 1, 45) / field_squares(plan, n, 45)
 

@@ -11,6 +11,7 @@ import numpy as np
 from flint import acb, arb
 from numpy.typing import NDArray
 
+from refimpl.antenna.arguments import phasor
 from refimpl.antenna.planar.optimum import PlanarOptimum
 from refimpl.files.write import PathLike
 from refimpl.numerics.arrays.aliases import Floats
@@ -18,7 +19,7 @@ from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.exact import RIGHT_ANGLE, Exact
 from refimpl.numerics.precision import first_answer
 from refimpl.numerics.target import delivering
-from refimpl.numerics.working import working
+from refimpl.numerics.working import precision
 from refimpl.report.antenna_plot import draw_field, limit_words
 from refimpl.report.mpl import Axes
 from refimpl.report.planar.samples import angles, cosines, visible
@@ -93,8 +94,8 @@ def _levels(patterns: NDArray[np.complex128], power: float) -> Floats:
 
 
 def _wanted(best: PlanarOptimum) -> list[float]:
-    with working(53):
-        return [float(angle.cos_sin()[0].value) for angle in (best._maximum.u, best._maximum.v)]
+    with precision(53):
+        return [float(phasor(angle).real) for angle in (best._maximum.u, best._maximum.v)]
 
 
 def _draw_map(axis: Axes, best: PlanarOptimum) -> None:

@@ -2,37 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import compress, product
+from itertools import compress, permutations, product
 from pathlib import Path
 from typing import Any
 
-from refimpl.antenna.matrices import to_estimate
+from flint import arb
+
 from refimpl.antenna.planar.optimum import PlanarOptimum
+from refimpl.antenna.samples import is_negligible
 from refimpl.files.write import write_csv
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.exact import Exact
-from refimpl.numerics.target import target_bits
-from refimpl.numerics.text import decimal
+from refimpl.numerics.precision import refine
+from refimpl.numerics.text import decimal, decimals
 from refimpl.report.antenna_text import positions
 from refimpl.report.planar.samples import angles, cosines, visible
-from refimpl.report.tables import aligned, decimals_of, in_rows
+from refimpl.report.tables import aligned, in_rows
 
 _LABELS = {"directivity": "maximum directivity", "directivity_db": "directivity, dBi", "loss": "loss"}
 
 
 def summary(best: PlanarOptimum, digits: int) -> dict[str, Any]:
-    maximum = best._maximum
-    texts = decimals_of(maximum.coefficients, digits, best._call("the coefficients"), maximum.expected_loss)
+    texts = _texts(best, "coefficients", best._maximum.coefficients, digits)
     figures = {name: decimal(partial(getattr, best, name), digits) for name in _LABELS}
     return {**figures, "coefficients": in_rows(texts, best.harmonics[1])}
 
 
 def summary_text(best: PlanarOptimum, result: dict[str, Any]) -> str:
     """The figures, the loss of a uniform field to judge that by, and the coefficients."""
-    width, height = (length.estimate for length in best.lengths)
-    (uniform,) = decimals_of(lambda: [_uniform_loss(width(), height())], 2, "the uniform field's loss")
+    uniform = decimal(lambda: refine(partial(_uniform_loss, *best.lengths), "the uniform field's loss"), 2)
     rows = enumerate(result["coefficients"], 1)
     return "\n\n".join(
         [
@@ -43,10 +42,10 @@ def summary_text(best: PlanarOptimum, result: dict[str, Any]) -> str:
     )
 
 
-def _uniform_loss(width: Estimate, height: Estimate) -> Estimate:
+def _uniform_loss(width: Exact, height: Exact) -> arb:
     """(2/π)² times the losses 1/(2πl) and 1/(4πl) of the two sides, or 1/(2πl) times 4/π² in a thin slot."""
-    pi = Estimate.pi()
-    return 2 / (pi * pi * pi * width) / (4 * pi * height if height.value else 1)
+    pi = arb.pi()
+    return 2 / (pi * pi * pi * width.ball()) / (4 * pi * height.ball() if height else 1)
 
 
 def write_samples(best: PlanarOptimum, folder: Path, digits: int) -> None:
@@ -54,19 +53,16 @@ def write_samples(best: PlanarOptimum, folder: Path, digits: int) -> None:
     (us, vs), (etas, xis), maximum = cosines(best), angles(best), best._maximum
     is_visible = visible(us, vs)
 
-    def patterns() -> list[Estimate]:
-        return list(map(to_estimate, compress(maximum.patterns(us, vs), is_visible)))
+    def patterns() -> list[arb]:
+        return list(compress(maximum.patterns(us, vs), is_visible))
 
-    def field_parts() -> Iterator[Estimate]:
+    def field_parts() -> Iterator[arb]:
         for field in maximum.fields(etas, xis):
-            real, imag = to_estimate(field.real), to_estimate(field.imag)
-            yield _unless_negligible(real, imag)
-            yield _unless_negligible(imag, real)
+            for part, other in permutations((field.real, field.imag)):
+                yield arb(0) if is_negligible(part, other) else part
 
-    values = decimals_of(patterns, digits, best._call("the planar pattern"), maximum.expected_loss)
-    parts = decimals_of(
-        lambda: list(field_parts()), digits, best._call("the planar field"), maximum.expected_loss
-    )
+    values = _texts(best, "pattern", patterns, digits)
+    parts = _texts(best, "field", lambda: list(field_parts()), digits)
     directions = compress(product(*([str(Exact(c.value)) for c in side] for side in (us, vs))), is_visible)
     rows = ((*direction, value) for direction, value in zip(directions, values, strict=True))
     write_csv(folder / "pattern.csv", ("u", "v", "pattern"), rows)
@@ -82,8 +78,5 @@ def write_samples(best: PlanarOptimum, folder: Path, digits: int) -> None:
     write_csv(folder / "field.csv", header + ["x_metres", "y_metres"] * bool(best.wavelength), fields)
 
 
-def _unless_negligible(part: Estimate, other: Estimate) -> Estimate:
-    """0 for a part that cannot be told from 0 and is below the other's last place."""
-    if part.accuracy < 1 and other.accuracy > 1 and part.size < other.size - target_bits() - 4:
-        return Estimate.of(0)
-    return part
+def _texts(best: PlanarOptimum, name: str, compute: Callable[[], list[arb]], digits: int) -> list[str]:
+    return decimals(lambda: best._figures(name, compute), digits)

@@ -8,18 +8,19 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
+from operator import mul
 from typing import TypeAlias
 
 import gmpy2
+from flint import arb
 
 from refimpl.numerics import cache
-from refimpl.numerics.algorithms.kernels import dot
+from refimpl.numerics.balls import from_float, within
 from refimpl.numerics.errors import PrecisionError
-from refimpl.numerics.estimate import EXACT, Estimate
 from refimpl.numerics.working import Float, log_add, magnitude, working_bits
 
 Integrands: TypeAlias = Callable[[Float], Sequence[Float]]
@@ -43,8 +44,12 @@ class Rule:
     is_noisy: bool
     """Whether noise in the integrands, and not the working precision, set the error."""
 
-    def integral(self, which: int) -> Estimate:
-        return Estimate(dot(self.weights, self.samples[which]), self.errors[which])
+    def error(self, which: int) -> arb:
+        return (arb(2) ** self.errors[which]).upper()
+
+    def integral(self, which: int) -> arb:
+        """The integral of a real integrand, with the estimated error as its radius."""
+        return from_float(dot(self.weights, self.samples[which])) + within(self.error(which))
 
 
 @dataclass(order=True)
@@ -65,10 +70,10 @@ class _Panel:
 def adapted_rule(integrands: Integrands, start: Float, stop: Float, what: str) -> Rule:
     """A rule for the real or complex `integrands` on an interval whose ends are about 1 in size.
 
-    >>> from refimpl.numerics.working import working
-    >>> with working(100):
+    >>> from refimpl.numerics.working import precision
+    >>> with precision(100):
     ...     rule = adapted_rule(lambda x: [abs(x - 1)], gmpy2.mpfr(0), gmpy2.mpfr(3), "|x − 1|")
-    ...     float(rule.integral(0).value), rule.integral(0).accuracy > 80
+    ...     float(rule.integral(0)), rule.integral(0).rel_accuracy_bits() > 80
     (2.5, True)
     """
     bits = working_bits()
@@ -119,6 +124,11 @@ def adapted_rule(integrands: Integrands, start: Float, stop: Float, what: str) -
     )
 
 
+def dot(xs: Iterable[Float], ys: Iterable[Float]) -> Float:
+    """Σ x·y in gmpy2's numbers: other threads may change the precision of balls while a user's code runs."""
+    return sum(map(mul, xs, ys))
+
+
 def _sampled(integrands: Integrands, start: Float, stop: Float) -> _Panel:
     """The shorter a panel, the fewer of its bits matter, and the lower its degree."""
     radius = (stop - start) / 2
@@ -131,7 +141,7 @@ def _sampled(integrands: Integrands, start: Float, stop: Float) -> _Panel:
 def _with_error(panel: _Panel, scales: Sequence[float]) -> _Panel:
     degree = len(panel.nodes) - 1
     cosines, _ = _nodes_and_weights(degree)
-    tail = EXACT
+    tail = -math.inf
     for k in range(degree + 1 - _TAIL, degree + 1):
         chebyshev = [_cosine(cosines, j * k) for j in range(degree + 1)]
         chebyshev[0], chebyshev[-1] = chebyshev[0] / 2, chebyshev[-1] / 2
