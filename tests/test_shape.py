@@ -14,7 +14,7 @@ import pytest
 import refimpl as rf
 
 PACKAGE = Path(rf.__file__).parent
-LAYERS = "plain kernel numerics files mathieu proof fp special antenna symbolic gold audit report cli".split()  # noqa: SIM905
+LAYERS = "plain kernel numerics files mathieu fp special antenna proof symbolic gold audit report cli".split()  # noqa: SIM905
 PATHS = {
     ".".join(("refimpl", *path.relative_to(PACKAGE).with_suffix("").parts)).removesuffix(".__init__"): path
     for path in sorted(PACKAGE.rglob("*.py"))

@@ -55,6 +55,12 @@ class FourierSum:
         """A bound on the distance from the sum that has the midpoints as its coefficients."""
         return sum((c.rad() for c in self.coefficients), self.tail).upper()
 
+    @cached_property
+    def derivative_error(self) -> arb:
+        """Likewise for the derivative."""
+        error: arb = dot((c.rad() for c in self.coefficients), self.harmonics) + self.tail
+        return error
+
     def at(self, phasor: acb) -> arb:
         """The sum at the angle z whose `phasor` is e^(iz). The zeros that symmetry forces are exact."""
         lowest = phasor**self.first

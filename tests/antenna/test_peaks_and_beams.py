@@ -8,7 +8,8 @@ from mpmath import mp
 
 import refimpl as rf
 from refimpl.antenna.beam.cells import cell_sums
-from refimpl.numerics.working import magnitude, working
+from refimpl.numerics.exact import turn
+from refimpl.numerics.working import precision
 
 TINY = rf.Aperture("1e-40")
 amplitudes = st.lists(
@@ -139,11 +140,11 @@ def test_errors_are_within_their_bounds(length, coefficients, bits):
     def figures():
         rf.clear_cache()
         formulas = rf.Aperture(length).excite(coefficients)._formulas
-        cells = cell_sums(formulas.basis, formulas.field(), rf.deg(50).cos_sin())
+        cells = cell_sums(formulas.basis, formulas.field(), turn(rf.deg(50)))
         return [*cells, formulas.taylor_ratio(), formulas.reactive(), formulas.beam_peak()[0]]
 
-    with working(bits):
+    with precision(bits):
         rough = figures()
-    with working(2 * bits + 100):
-        for estimate, finer in zip(rough, figures(), strict=True):
-            assert magnitude(estimate.value - finer.value) <= estimate.error
+    with precision(2 * bits + 100):
+        for ball, finer in zip(rough, figures(), strict=True):
+            assert ball.contains(finer.mid())

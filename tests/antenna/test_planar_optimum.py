@@ -15,8 +15,7 @@ from refimpl.antenna.basis import Basis
 from refimpl.antenna.planar.formulas import Maximum
 from refimpl.antenna.planar.gram import gram_block
 from refimpl.numerics import parse
-from refimpl.numerics.working import working
-from refimpl.numerics.working import ball_precision
+from refimpl.numerics.working import precision
 
 lengths = st.fractions(Fraction(1, 10), 4, max_denominator=10)
 counts = st.integers(1, 7)
@@ -200,7 +199,7 @@ def test_the_gram_matrix_of_few_bits_holds_that_of_many(parity):
     def block(bits):
         rf.clear_cache()
         sides = (Basis(parse.real(3, "length"), is_sine) for is_sine in (True, False))
-        with working(bits), ball_precision(bits):
+        with precision(bits):
             return gram_block(*([side.mode(i) for i in range(parity, 6, 2)] for side in sides))
 
     assert block(60).contains(block(200))
@@ -212,7 +211,7 @@ def test_a_grid_that_adds_the_harmonics_first_has_the_values_of_single_points(ha
         rf.planar_optimum((2, 1), harmonics, "0.5", "0.25"),
         [rf.deg(10 + 20 * i) for i in range(7)],
     )
-    with working(100):
+    with precision(100):
         grid = list(map(complex, best._maximum.fields(angles, angles)))
     assert grid[::5] == pytest.approx(
         [complex(best.field(angles[i // 7], angles[i % 7])) for i in range(0, 49, 5)]

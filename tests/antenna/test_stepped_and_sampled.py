@@ -7,7 +7,7 @@ from mpmath import mp
 import refimpl as rf
 from refimpl.antenna.beam.stepped import stepped_directivity
 from refimpl.antenna.samples import field_rows, pattern_rows
-from refimpl.numerics.working import magnitude, working
+from refimpl.numerics.working import precision
 
 COEFFICIENTS = [3, "0.5+1j", -2, "0.25j", "0.5"]
 
@@ -44,27 +44,28 @@ def test_nulls_of_a_stepped_feed_are_exact():
 
 @pytest.mark.parametrize("bits", [60, 100])
 def test_errors_are_within_their_bounds(bits):
-    def estimates():
+    def balls():
         rf.clear_cache()
         antenna = rf.Aperture("2.2", "E").excite(COEFFICIENTS)
         rows = [*pattern_rows(antenna, 7), *field_rows(antenna, 6)]
         return [stepped_directivity(antenna._formulas, 9, rf.deg(50)), *(x for row in rows for x in row)]
 
-    with working(bits):
-        rough = estimates()
-    with working(2 * bits + 100):
-        for estimate, finer in zip(rough, estimates(), strict=True):
-            assert magnitude(estimate.value - finer.value) <= estimate.error < -bits / 3
+    with precision(bits):
+        rough = balls()
+    with precision(2 * bits + 100):
+        for ball, finer in zip(rough, balls(), strict=True):
+            assert ball.contains(finer.mid())
+            assert ball.rad() < 2 ** (-bits / 3)
 
 
 @pytest.mark.parametrize("steps", [2, 5, 36])
 def test_a_grid_has_the_values_of_single_angles(steps):
     """With few steps, the Fourier terms wrap around the transform."""
     antenna = rf.Aperture(3).excite(COEFFICIENTS)
-    with working(120):
+    with precision(120):
         rows = pattern_rows(antenna, steps)
     for step, (amplitude, phase, _) in enumerate(rows):
-        value = float(amplitude.value) * np.exp(1j * np.radians(float(phase.value)))
+        value = float(amplitude) * np.exp(1j * np.radians(float(phase)))
         assert value == pytest.approx(complex(antenna.pattern(f"{step}pi/{steps}")), rel=1e-14, abs=0)
 
 

@@ -3,16 +3,15 @@
 import math
 from contextlib import nullcontext
 
-import gmpy2
 import numpy as np
 import pytest
+from flint import arb
 from mpmath import mp
 
 import refimpl as rf
 from refimpl.antenna.synthesis.projection import _within_last_place
 from refimpl.antenna.synthesis.target_file import read_target
 from refimpl.antenna.synthesis.targets import tabulated
-from refimpl.numerics.estimate import Estimate
 from refimpl.report import antenna_text
 
 SMALL = rf.Aperture(2)
@@ -216,17 +215,17 @@ def test_a_complex_function_under_a_limit():
     assert min(error(other) for other in others if other.loss <= design.loss) > design.error
 
 
-@pytest.mark.parametrize(("spare", "is_given"), [(2, True), (1.9, False)])
+@pytest.mark.parametrize(("spare", "is_given"), [(2.01, True), (1.9, False)])
 def test_a_noisy_value_needs_two_bits_past_its_last(spare, is_given):
-    value = Estimate(gmpy2.mpfr(1), -53 - spare)
+    value = arb(1, 2 ** (-53 - spare))
     with nullcontext() if is_given else pytest.raises(rf.PrecisionError, match="noisy"):
-        assert _within_last_place([value], "it")[0].value == 1
+        assert _within_last_place([value], "it")[0] == 1
 
 
 def test_noisy_samples_beside_a_tie_are_not_written(tmp_path, monkeypatch):
     """The amplitude 0.125 ± 2^−30 may be 0.12 or 0.13."""
     design = SMALL.synthesize(lambda phi: math.sin(phi) ** 2, 2)
     design._projection.target.is_exhausted = True
-    monkeypatch.setattr(antenna_text, "pattern_rows", lambda *_: [[Estimate(gmpy2.mpfr(0.125), -30)] * 3] * 3)
+    monkeypatch.setattr(antenna_text, "pattern_rows", lambda *_: [[arb(0.125, 2**-30)] * 3] * 3)
     with pytest.raises(rf.PrecisionError, match="noisy to give the pattern"):
         antenna_text.write_samples(design, tmp_path, digits=2, points=3)

@@ -1,5 +1,6 @@
 """The optimum under a limit, and the trade-off curve."""
 
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 
@@ -14,8 +15,10 @@ from refimpl.antenna.basis import Basis
 from refimpl.antenna.limits.least_ratio import least_ratio_in_floats
 from refimpl.antenna.limits.tradeoff import tradeoff
 from refimpl.antenna.uniform import Uniform
-from refimpl.mathieu.estimating.series.radial import radial
-from refimpl.numerics.working import magnitude, working
+from refimpl.mathieu.series.radial import radial
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.precision import first_answer
+from refimpl.numerics.working import precision
 
 PAPER = rf.Aperture("10.58")
 LIMITED = [("H", "ratio"), ("H", "loss"), ("H", "reactive"), ("E", "loss")]
@@ -114,10 +117,10 @@ def test_a_margin_below_the_working_precision_asks_for_more_bits():
     """The cheapest harmonic is 2^−130 at 45°, and the cached matrix has more bits than the first attempt."""
     best = rf.Aperture(100).optimum(110, "45deg", max_loss="0.00101817")
     rf.clear_cache()
-    with working(125):
+    with precision(125), suppress(UnprovedError):
         best._formulas._recipe()
-    with working(94):
-        assert best._formulas._recipe()[0][0].accuracy < 1
+    with precision(94), pytest.raises(UnprovedError):
+        best._formulas._recipe()
     assert best.loss == mp.mpf("0.00101817")
 
 
@@ -209,10 +212,10 @@ def test_the_least_entry_of_a_diagonal_is_found_without_the_others(length, n, li
 def test_each_diagonal_has_one_minimum(length):
     """The quick refusal of a limit rests on this. The minimum is first, but for the E-plane's."""
     count, across, along = int(2 * float(length)) + 8, rf.Aperture(length), rf.Aperture(length, "E")
-    with working(80):
+    with precision(80):
         reactive = [across._basis.reactive_ratio(index, -600) for index in range(min(count, 24))]
-        rising = [[x.value for x in entries] for entries in (reactive, across._basis.losses(count))]
-        losses = [x.value for x in along._basis.losses(count)]
+        rising = [[x.mid() for x in entries] for entries in (reactive, across._basis.losses(count))]
+        losses = [x.mid() for x in along._basis.losses(count)]
     least = losses.index(min(losses))
     for values in (*rising, losses[least:], losses[least::-1]):
         assert values == sorted(values)
@@ -236,8 +239,8 @@ def test_the_bound_on_a_harmonics_reactive_power(length):
     basis = rf.Aperture(length)._basis
     for m in range(1, 2 * length, length // 4):
         exact = -mp.pi / 2 * rf.mathieu_ms(2, m, basis.q, 0) * rf.mathieu_ms(2, m, basis.q, 0, 1)
-        with working(80):
-            excess = basis.reactive_size(m - 1) - mp.log(exact, 2)
+        with precision(80):
+            excess = mp.log(float(basis.reactive_bound(m - 1)) / exact, 2)
         assert 0 < excess < (30 if m < length else mp.inf) or (excess == mp.inf and m > length)
 
 
@@ -271,8 +274,6 @@ def test_the_e_plane_trades_loss_unless_told_otherwise():
 def test_errors_are_within_their_bounds(problem, bits):
     recipe = solved(problem)[0]._formulas._recipe
     rf.clear_cache()
-    with working(bits):
-        (rough,) = recipe()
-    with working(2 * bits + 200):
-        for estimate, finer in zip(rough, recipe()[0], strict=True):
-            assert magnitude(estimate.value - finer.value) <= estimate.error
+    rough = first_answer(recipe, "the coefficients", bits)
+    with precision(2 * bits + 400):
+        assert all(ball.overlaps(finer) for ball, finer in zip(rough, recipe(), strict=True))

@@ -28,8 +28,9 @@ def test_a_direction_far_outside_the_beam_does_not_make_the_other_figures_costly
     ],
 )
 def test_work_that_cancellation_makes_slow_is_refused(figure):
-    with pytest.raises(rf.LimitError, match=r"bits to cancellation|GiB"):
+    with pytest.raises(rf.LimitError, match=r"bits to cancellation|GiB") as refusal:
         figure(rf.Aperture(6366))
+    assert "at a zero" not in str(refusal.value)
 
 
 def test_the_widest_uniform_aperture():

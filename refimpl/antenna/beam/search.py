@@ -161,21 +161,25 @@ def taylor(fourier: FourierSum, centre: Exact, radius: arb, tolerance: arb) -> t
             factor = factor * radius / len(terms)
     polynomial = arb_poly(terms)
     return (
-        polynomial + within(remainder + fourier.tail),
-        polynomial.derivative() + within(len(terms) * remainder + abs(radius) * fourier.tail),
+        polynomial + within(remainder + fourier.error),
+        polynomial.derivative() + within(len(terms) * remainder + abs(radius) * fourier.derivative_error),
     )
 
 
 def _derivatives(fourier: FourierSum, centre: Exact) -> Iterator[tuple[arb, arb, arb]]:
-    """For j = 0, 2, 4, ...: the derivatives j and j + 1 at the centre, and a bound on the first anywhere."""
+    """For j = 0, 2, 4, ...: the derivatives j and j + 1 at the centre, and a bound on the first anywhere.
+
+    They are those of the sum of the midpoints, since Taylor's terms would magnify the radii.
+    """
     harmonics, phasor = fourier.harmonics, turn(centre)
+    coefficients = [c.mid() for c in fourier.coefficients]
     start = phasor**fourier.first * (-1j if fourier.is_sine else 1)  # each term is then a real part
     phasors = powers(start, phasor * phasor, len(harmonics))
-    terms = list(map(mul, phasors, fourier.coefficients))
+    terms = list(map(mul, phasors, coefficients))
     rows = [
         [term.real for term in terms],
         [term.imag * -k for term, k in zip(terms, harmonics, strict=True)],
-        list(map(abs, fourier.coefficients)),
+        list(map(abs, coefficients)),
     ]
 
     def even_powers(_: int) -> tuple[arb_mat, int]:

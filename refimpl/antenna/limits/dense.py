@@ -67,6 +67,7 @@ class Dense:
         with precision(self.bits):
             guess, gap, vector = self._lowest_in_floats()
             zero, inverse = arb(0), self._inverse_in_floats(arb(0))
+            scales = [root / arb(self.condition).sqrt() for root in self._roots(zero)]
 
             def residual(x: list[arb]) -> list[arb]:
                 image = self.times(x)
@@ -75,40 +76,43 @@ class Dense:
 
             # One step of inverse iteration gives the smallest entries their digits too.
             newton = self._inverse_in_floats(-guess, guess, vector)
-            vector, _ = _refined(inverse(vector), residual, newton, self._scales(zero))
+            vector, _ = _refined(inverse(vector), residual, newton, scales)
             length = square_sum(vector).sqrt()
             vector = [x / length for x in vector]
-            image = self._solve(vector, zero, arb(1), inverse)
+            image = self._solve(vector, zero, scales, inverse)
             quotient = dot(vector, image)
             misfit = _norm([y - quotient * x for x, y in zip(vector, image, strict=True)])
             value, turn = 1 / (quotient + within(misfit)), within(2 * misfit * guess / gap)
-            return value, self._solve([value * (x + turn) for x in vector], zero, arb(1), inverse)
+            return value, self._solve([value * (x + turn) for x in vector], zero, scales, inverse)
 
     def times(self, x: list[arb]) -> list[arb]:
         return (self.matrix * arb_mat(len(x), 1, x)).entries()
 
     def solver(self, shift: arb) -> Operator:
         least = self.lowest[0]
-        share = (margin_of(least, shift) / least).min(arb(1))
+        margin = margin_of(least, shift)
+        # The inverse is bounded in two ways: by the margin, and by that of the scaled matrix, of which a
+        # negative shift leaves at least the share margin/least. Each row takes the better of the two.
+        factor = ((margin / least).min(arb(1)) / self.condition).sqrt()
+        scales = [(factor * root).max(margin.sqrt()) for root in self._roots(shift)]
         corrector = cache(lambda: self._corrector(shift.mid()))  # not needed for a right side of zeros
-        return lambda right: self._solve(right, shift, share, corrector())
+        return lambda right: self._solve(right, shift, scales, corrector())
 
-    def _solve(self, right: list[arb], shift: arb, share: arb, correct: Operator) -> list[arb]:
-        """x with (W + shift·I)·x = right. A negative shift must leave at least this share of W."""
+    def _solve(self, right: list[arb], shift: arb, scales: list[arb], correct: Operator) -> list[arb]:
+        """x with M·x = right for M = W + shift·I. A residual r means an error of M^(−1/2)·M^(−1/2)·r."""
 
         def residual(x: list[arb]) -> list[arb]:
             return [b - y - shift * a for b, y, a in zip(right, self.times(x), x, strict=True)]
 
-        scales = self._scales(shift)
         x, scaled_residual = _refined(correct(right), residual, correct, scales)
-        error = within(self.condition / share * _norm(scaled_residual))
+        error = within(arb(2).sqrt() * _norm(scaled_residual))  # √2 joins the rows of the two kinds of scale
         return [a + error / scale for a, scale in zip(x, scales, strict=True)]
 
     @cached_property
     def _diagonal(self) -> list[arb]:
         return [self.matrix[j, j] for j in range(len(self.indices))]
 
-    def _scales(self, shift: arb) -> list[arb]:
+    def _roots(self, shift: arb) -> list[arb]:
         positive = shift.max(arb(0))
         return [(entry + positive).sqrt() for entry in self._diagonal]
 
@@ -143,7 +147,7 @@ class Dense:
         return _floats(self._unit_diagonal.entries()).reshape(len(self.indices), -1)
 
     def _by_elimination(self, shift: arb) -> Operator:
-        matrix, roots = arb_mat(self._unit_diagonal), self._scales(arb(0))
+        matrix, roots = arb_mat(self._unit_diagonal), self._roots(arb(0))
         for j, entry in enumerate(self._diagonal):
             matrix[j, j] += shift / entry
 
@@ -157,9 +161,9 @@ class Dense:
         self, shift: arb, weight: arb | None = None, vector: Sequence[arb] = ()
     ) -> Operator:
         """Nearly the inverse of W + shift·I + weight·vector·vectorᵀ."""
-        roots = self._scales(shift)
+        roots = self._roots(shift)
         with in_floats():
-            shares = _floats(list(map(truediv, self._scales(arb(0)), roots)))
+            shares = _floats(list(map(truediv, self._roots(arb(0)), roots)))
             matrix = self._unit_diagonal_in_floats * np.outer(shares, shares)
             matrix += np.diag(_floats([shift / (root * root) for root in roots]))
             if weight is not None:

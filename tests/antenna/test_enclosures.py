@@ -1,15 +1,19 @@
-"""The enclosures of the paper's directivity and loss."""
+"""The enclosures of the paper's directivity and loss, and the duality bracket under a limit."""
 
 import math
 
 import pytest
+from flint import arb
 from mpmath import mp
 
 import refimpl as rf
+from refimpl.antenna.limits.blocks import Entry
+from refimpl.antenna.limits.bracket import bracket, enclose_under_limit
+from refimpl.numerics import parse
+from refimpl.numerics.errors import UnprovedError
+from refimpl.numerics.text import decimal
+from refimpl.numerics.working import ball_precision
 from refimpl.proof.antenna import enclose_optimum
-from refimpl.proof.constrained import enclose_under_limit
-from refimpl.proof.rounding import proved_decimal
-from tests.proof.truth import exact
 
 # Check values computed outside this package, for l/λ = 10.58 and 25 harmonics.
 OUTSIDE_VALUES = {
@@ -22,7 +26,7 @@ OUTSIDE_VALUES = {
 @pytest.mark.parametrize("degrees", OUTSIDE_VALUES)
 @pytest.mark.parametrize("which", [0, 1])
 def test_outside_values(degrees, which):
-    text = proved_decimal(lambda: enclose_optimum("10.58", 25, rf.deg(degrees))[which], 45)
+    text = decimal(lambda: enclose_optimum("10.58", 25, rf.deg(degrees))[which], 45)
     assert text == OUTSIDE_VALUES[degrees][which]
 
 
@@ -43,12 +47,14 @@ def test_a_short_aperture_has_the_directivity_of_plain_sines():
 @pytest.mark.parametrize(
     ("length", "harmonics", "angle"), [(3, 9, 0.3), ("0.1", 4, math.pi), (40, 30, "5deg")]
 )
-def test_the_evaluator_is_within_one_unit(length, harmonics, angle):
-    best = rf.Aperture(length).optimum(harmonics, angle)
-    values = best.directivity, best.loss
+def test_the_balls_agree_with_sums_of_mathieu_functions(length, harmonics, angle):
+    """Here Hs_m comes from the series of Bessel products, which the antenna does not use."""
+    balls, q = enclose_optimum(length, harmonics, angle), rf.Aperture(length).q
     mp.prec = 80
-    for value, ball in zip(values, enclose_optimum(length, harmonics, angle), strict=True):
-        assert abs(value / mp.mpf(ball.mid()) - 1) < 2**-52
+    values = {m: rf.mathieu_se(m, q, angle) for m in range(1, harmonics + 1)}
+    directivity = 2 * mp.fsum(value**2 for value in values.values())
+    loss = mp.fsum((value * rf.mathieu_ms(2, m, q, 0)) ** 2 for m, value in values.items()) / directivity
+    assert all(ball.contains(arb(value)) for ball, value in zip(balls, (directivity, loss), strict=True))
 
 
 @pytest.mark.parametrize(
@@ -68,6 +74,10 @@ def test_refusals(arguments, error, words):
         enclose_optimum(*arguments)
 
 
+def exact(x):
+    return parse.real(x, "x")
+
+
 def under_limit(price, limit, aperture):
     """The proof for 2 wavelengths, whatever `aperture` takes its q to be."""
 
@@ -78,7 +88,7 @@ def under_limit(price, limit, aperture):
 
 
 def test_the_optimum_under_a_limit_on_reactive_power():
-    text = proved_decimal(lambda: under_limit("max_reactive", 10, rf.Aperture(2)), 30)
+    text = decimal(lambda: under_limit("max_reactive", 10, rf.Aperture(2)), 30)
     assert text == "8.13491597016837351342263231791"  # computed outside this package
 
 
@@ -94,3 +104,40 @@ def test_an_aperture_with_a_wrong_q_is_not_certified(price, factor, monkeypatch)
 def test_a_limit_that_could_not_be_proved_in_time_is_refused_before_any_suggestion():
     with pytest.raises(rf.LimitError, match="would take"):
         enclose_under_limit(exact(100), 800, rf.deg(90), "max_ratio", exact(10), suggest=None)
+
+
+# With W = diag(1, 3) and the limit 3/2, the unit vectors within the limit have A₂² ≤ 1/4.
+@pytest.mark.parametrize(
+    ("s", "best"),
+    [((1, 1), lambda: 2 + arb(3).sqrt()), ((0, 1), lambda: arb(0.5)), ((2, 1), lambda: arb(10))],
+    ids=["regular", "lowest mode orthogonal to s", "free"],
+)
+def test_no_suggestion_gives_a_wrong_bracket(s, best):
+    def suggest(degrees):
+        sin, cos = (arb(degrees) / 180).sin_cos_pi()
+        w = [Entry(0, arb(1)), Entry(1, arb(3))]
+        try:
+            return bracket(w, [arb(x) for x in s], arb(1.5), [cos.mid(), sin.mid()], arb(2) ** -100)
+        except UnprovedError:
+            return None
+
+    with ball_precision(200):
+        balls = [ball for degrees in range(-180, 180, 7) if (ball := suggest(degrees)) is not None]
+        assert len(balls) > 3
+        assert all(ball.contains(best()) for ball in balls)
+        tight = suggest(30 - arb(2) ** -100)
+        assert tight.contains(best())
+        assert tight.rel_accuracy_bits() > 90
+
+
+def test_a_suggestion_of_another_length_is_refused():
+    w = [Entry(0, arb(1)), Entry(1, arb(3))]
+    with pytest.raises(UnprovedError):  # the third entry would lower the price for nothing
+        bracket(w, [arb(1), arb(1)], arb(1.5), [arb(1), arb(0.25), arb(0.125)], arb(1e-9))
+
+
+def test_a_price_that_may_be_past_the_limit_gives_no_bracket():
+    w, s = [Entry(0, arb(1)), Entry(1, arb(3, 0.5))], [arb(1), arb(1)]
+    for limit, a in ((2, s), (1.5, [arb(7), arb(4)])):  # the free optimum, and a suggestion
+        with pytest.raises(UnprovedError):
+            bracket(w, s, arb(limit), a, arb(1e-9))
