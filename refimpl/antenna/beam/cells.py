@@ -7,9 +7,9 @@ factors of the integrand are sums of cosines, so their product is one too, and i
 from __future__ import annotations
 
 import math
-from itertools import chain, islice, pairwise
+from itertools import chain, cycle, islice, pairwise
 from itertools import count as count_from
-from operator import add
+from operator import add, mul
 
 import gmpy2
 from flint import acb, arb, arb_mat, arb_poly
@@ -45,12 +45,14 @@ def cell_sums(basis: Basis, field: Series, beam: acb) -> tuple[arb, arb]:
         numbers=2 * (len(nodes) + _BATCH) * (top + cells),
         bits=bits,
     )
-    parts = [[_times_sine(fourier, field.degree) for fourier in part] for part in field.parts]
+    parts = [[_levelled(_times_sine(f, field.degree), field.size) for f in part] for part in field.parts]
     real, imag = (sum(part, arb_poly()) for part in parts)
     factors = [_phase_factor(2 * h * node.real, reach) for node in [beam, *around]]
     (c, s, _), *others = factors
     products = [real * c - imag * s, real * s + imag * c]
-    products += [f * (c + s) for c, s, _ in others for f in chain(*parts)]
+    for c, s, _ in others:
+        both = _levelled(c + s, arb(1))
+        products += [f * both for f in chain(*parts)]
 
     # Each integrand has two terms, in which C or S is at most 1. And w^k + w^−k integrates to 2·sin kη / k.
     error = 2 * (field.tail + field.size * sum(error for _, _, error in factors))
@@ -120,14 +122,19 @@ def _times_sine(fourier: FourierSum, degree: int) -> arb_poly:
     return fourier.exponentials(degree) * arb_poly([0.5, 0, -0.5])
 
 
+def _levelled(polynomial: arb_poly, size: arb) -> arb_poly:
+    """The polynomial without the bits below the last place of `size`, which would slow down its products."""
+    level = arb_poly([size] * len(polynomial))
+    return polynomial + level - level
+
+
 def _phase_factor(x: arb, reach: int) -> tuple[arb_poly, arb_poly, arb]:
     """Likewise the two parts of e^(ix cos η) = Σ i^|k|·J_|k|(x)·w^k (DLMF 10.12), and the error of each."""
     if not x.rad() < 1:
         raise UnprovedError
     modulus, sign = abs(x.mid()), -1 if x.mid() < 0 else 1
     bessel = bessel_sequence(J, modulus, reach + 1) if modulus > 0 else [arb(1), *[arb(0)] * reach]
-    real, imag = (
-        arb_poly([signs[abs(k) % 4] * bessel[abs(k)] for k in range(-reach, reach + 1)])
-        for signs in ((1, 0, -1, 0), (0, sign, 0, -sign))
-    )
+    patterns = (1, 0, -1, 0), (0, sign, 0, -sign)
+    halves = (list(map(mul, bessel, cycle(signs))) for signs in patterns)
+    real, imag = (arb_poly(half[:0:-1] + half) for half in halves)
     return real, imag, x.rad() + 4 * _bessel_bound(reach + 1, float(modulus))

@@ -151,7 +151,8 @@ class Profile:
 
 def taylor(fourier: FourierSum, centre: Exact, radius: arb, tolerance: arb) -> tuple[arb_poly, arb_poly]:
     """Polynomials that enclose the sum at centre + radius·t, and its derivative in t, for |t| ≤ 1."""
-    terms, factor = [], arb(1)  # the factor is radius^j/j!
+    terms: list[arb] = []
+    factor = arb(1)  # radius^j/j!
     for even, odd, bound in _derivatives(fourier, centre):
         remainder = abs(factor) * bound  # Lagrange's, if the polynomial ends here
         if terms and not remainder > tolerance:

@@ -123,7 +123,8 @@ class Planar:
             power += (-1) ** n * (4 * n + 1) * central[n] * dot(weights, p) * dot(weights, q)
         # The terms left out come from the tails of the series, and the half-space has a solid angle of 2π.
         f, g = (pattern.size + within(pattern.tail) for pattern in patterns)
-        return estimate / (arb.pi() / 2 * power + within(2 * arb.pi() * (f * f * g * g).rad()))
+        left_out = within(2 * arb.pi() * (f * f * g * g).rad())
+        return estimate / (arb.pi() / 2 * power + left_out)
 
 
 def _legendre_cosines(central: list[arb], n: int) -> list[arb]:

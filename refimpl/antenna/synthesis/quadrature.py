@@ -126,7 +126,8 @@ def adapted_rule(integrands: Integrands, start: Float, stop: Float, what: str) -
 
 def dot(xs: Iterable[Float], ys: Iterable[Float]) -> Float:
     """Σ x·y in gmpy2's numbers: other threads may change the precision of balls while a user's code runs."""
-    return sum(map(mul, xs, ys))
+    total: Float = sum(map(mul, xs, ys))
+    return total
 
 
 def _sampled(integrands: Integrands, start: Float, stop: Float) -> _Panel:
