@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import gmpy2
 from flint import acb, arb
@@ -30,6 +31,7 @@ from refimpl.numerics.working import LOG2_E, ball_precision, precision, working_
 _PRODUCTS_PER_ROW = 50  # to solve a mode and sum over it, a few times over if the cache cannot hold them all
 _DEEP_BITS = 5000  # below this cancellation, only the general cost limit applies to the harmonics
 _MAX_CANCELLED_WORK = 3e10  # products of 64 bits, which take about 20 seconds
+_last_solved: WeakValueDictionary[tuple[Basis, int], Mode] = WeakValueDictionary()  # while the cache has them
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,11 @@ class Basis:
         return Exact(gmpy2.square(self.h.ratio), 2 * self.h.pi_power)
 
     def mode(self, index: int) -> Mode:
-        return solve(self.is_sine, index + self.is_sine, self.q)
+        """The harmonic's mode. One that an earlier figure solved with up to thrice the bits serves too."""
+        mode = _last_solved.get((self, index))
+        if mode is None or not working_bits() <= mode.bits <= 3 * working_bits():
+            mode = _last_solved[self, index] = solve(self.is_sine, index + self.is_sine, self.q)
+        return mode
 
     def values(self, count: int, angle: Exact) -> list[arb]:
         """The first `count` harmonics at this angle.

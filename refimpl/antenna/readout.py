@@ -84,9 +84,8 @@ class Readout:
         """Figures of the whole antenna, which are kept for each precision."""
         key = name, target_bits()
         if key not in self._results:
-            self._results[key] = self._rounded(
-                name, compute, self._loss_in_first_harmonic() if each_harmonic else 0
-            )
+            extra_loss = self._loss_in_first_harmonic() if each_harmonic else 0
+            self._results[key] = self._rounded(name, compute, extra_loss)
         note_call(self._call(name))
         return NumberList(self._results[key])
 

@@ -85,7 +85,7 @@ class Table(Target):
         return abs(a + (b - a) * (phi - start) / (stop - start))
 
     def integrals(self, is_sine: bool, count: int) -> tuple[Vector, arb]:
-        """By parts, ∫ G·e^(ikφ) = Σ (i·jump/k − bend/k²)·e^(ikφ) over the jumps of G and of its slope."""
+        """By parts, ∫ G·e^(ikφ) = Σ (i·jump/k − bend/k²)·e^(ikφ) over the jumps of G and of dG/dφ."""
         angles = [point.angle.ball() for point in self.points]
         values: Vector = [point.value() for point in self.points]
         if all(value.imag.is_zero() for value in values):
@@ -96,9 +96,9 @@ class Table(Target):
             if start.angle == stop.angle:
                 continue
             a, b, width = values[i], values[i + 1], angles[i + 1] - angles[i]
-            slope = (b - a) / width
+            derivative = (b - a) / width
             jumps[i], jumps[i + 1] = jumps[i] + a, -b
-            bends[i], bends[i + 1] = bends[i] + slope, -slope
+            bends[i], bends[i + 1] = bends[i] + derivative, -derivative
             area += width * (a + b) / 2
             power += width * inner([a, a, b], [a, b, b]) / 3
         of_jumps = trigonometric_sums(jumps, angles, not is_sine, count)

@@ -66,7 +66,7 @@ def report(data: Data, claims: list[Claim], errata: list[Claim], again: Recheck,
 
 
 def _aperture(plan: Plan) -> str:
-    q = decimal(lambda: refine(plan.aperture.q.estimate, "q"), 6)
+    q = decimal(lambda: refine(plan.aperture.q.ball, "q"), 6)
     return f"an aperture of {quoted(plan.aperture.length, 30)} wavelengths (q = {q})"
 
 
