@@ -28,7 +28,7 @@ from refimpl.antenna.uniform import Uniform
 from refimpl.mathieu.solve import Mode
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, turn
-from refimpl.numerics.working import precision
+from refimpl.numerics.working import precision, working
 
 SMALL = 2**-10
 
@@ -112,7 +112,7 @@ def test_the_residual_counts_if_the_corrections_are_poor(monkeypatch):
 
 
 def test_the_residual_counts_if_the_lowest_mode_is_poor(monkeypatch):
-    block, refined = dense.Dense(range(2), arb_mat([[2, -1], [-1, 2]]), condition=2), dense._refined
+    block, refined = dense.Dense(range(2), arb_mat([[65, -1], [-1, 65]]), condition=2), dense._refined
 
     def turned_once(*_):
         monkeypatch.setattr(dense, "_refined", refined)
@@ -120,8 +120,8 @@ def test_the_residual_counts_if_the_lowest_mode_is_poor(monkeypatch):
 
     monkeypatch.setattr(dense, "_refined", turned_once)
     value, vector = block.lowest
-    assert not value.mid().overlaps(arb(1, 2**-30))
-    assert value.contains(1)
+    assert not value.mid().overlaps(arb(64, 2**-30))
+    assert value.contains(64)
     assert all(entry.contains(arb(2).rsqrt()) for entry in vector)
 
 
@@ -148,7 +148,7 @@ def test_the_gram_matrix_allows_for_the_errors_of_the_modes_and_for_rounding():
     """Over the half-space, 1 − u² has the integral 4π/3, and (1 − u²)·v² has 8π/15."""
     sine, sphere = cut_mode(True, decay=0), 4 * arb.pi() / 3
     assert gram_block([sine], [cut_mode(False)])[0, 0].contains(sphere * (1 - 2 * SMALL / 5))
-    with precision(10):
+    with working(10):  # the bits of the fixed point, and not of the balls
         coarse = gram_block([cut_mode(True, [1 + 0.99 * SMALL], 0)], [cut_mode(False, [1 + 0.99 * SMALL], 0)])
         tiny = gram_block([cut_mode(True, [3 / 16], 0)], [cut_mode(False, [3 / 16], 0)])
     assert coarse[0, 0].contains(sphere * (1 + 0.99 * SMALL) ** 4)
