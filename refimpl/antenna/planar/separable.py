@@ -12,7 +12,7 @@ from refimpl.antenna.arguments import Angle
 from refimpl.antenna.excitation import Excitation
 from refimpl.antenna.formulas import decibels
 from refimpl.antenna.planar.direction import direction_cosines
-from refimpl.numerics.balls import dot, within
+from refimpl.numerics.balls import Ball, dot, within
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.limits import require_affordable
 from refimpl.numerics.types import Real, Value
@@ -92,7 +92,7 @@ class Planar:
         return self._refined("the product estimate", self._estimate)
 
     def _refined(self, name: str, compute: Callable[[], arb]) -> Value:
-        def checked() -> arb:
+        def checked() -> Ball:
             """Either side may be a synthesis from samples, so both check the value."""
             return self._e_plane._unless_hopeless(name, [self._e_plane._zero_if_negligible(compute())])[0]
 
