@@ -53,6 +53,7 @@ ORDINARY = [
     "rf.mathieu_a(4, Q)",
     "rf.mathieu_se(3, 5, Q[:20])",
     "rf.mathieu_mc(2, 3, 5.5, Q[:20] / 10)",
+    "rf.mathieu_se(3, '0.1', [1e-250, 1e-262, 1e-280, '1e-290', '1e-300'])",  # with subnormal low words
     "rf.mathieu_b(2, 1 + 2j)",
     "rf.mathieu_exponent(1, 0.5)",
     "rf.mathieu_zero('mc1', 1, 2, z=1)",

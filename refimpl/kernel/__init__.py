@@ -1,6 +1,6 @@
-"""The compiled first pass of `refimpl.fp` and `refimpl.special`, if it was built. See docs/kernel.md.
+"""The compiled first pass for doubles and for arrays, if it was built. See docs/kernel.md.
 
-It returns a double only where its error bound decides the rounding, and leaves the rest to the precision
+A result comes from it only where its error bound decides the rounding, and the rest is left to the precision
 loop. So every result is the same without it, and `REFIMPL_PURE=1` turns it off.
 """
 
@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 
 Compiled: TypeAlias = Callable[..., Any]
 """Takes floats, ints, flat lists of them, and arrays of 32 or 64 bits. For all else it returns None."""
+
+WORDS = 8
+"""The number of doubles whose sum is the midpoint of one of the `balls`."""
+MAX_BITS = 400
+"""The highest precision that so many words serve, as in functions.hpp."""
+_ROUNDED_AS_A_WHOLE = "mathieu_me", "mathieu_bloch", "mathieu_exponent"  # A negligible part of these is 0.
 
 
 def _load() -> ModuleType | None:
@@ -55,6 +61,19 @@ def all_or_nothing(name: str) -> Compiled:
 def as_many_as_possible(name: str) -> Compiled | None:
     """The same for arrays, if the kernel has it, with NaN in the entries that it does not decide."""
     return _module.as_many_as_possible(name.removeprefix("mathieu_")) if _module else None
+
+
+def balls(name: str, bits: int) -> Compiled | None:
+    """The function before its rounding to `bits` bits, if the kernel has it and has enough words.
+
+    It returns the bytes of `WORDS` doubles and a radius for each entry in turn, or for both parts of each if
+    the function can be complex. The radius is infinite where no ball is narrow enough. Like
+    `as_many_as_possible`, it also takes arrays whose entries are the bytes of such balls.
+    """
+    if not _module or bits > MAX_BITS or name in _ROUNDED_AS_A_WHOLE:
+        return None
+    compiled = _module.balls(name.removeprefix("mathieu_"))
+    return compiled and (lambda *arguments: compiled(*arguments, bits))
 
 
 def fourier_coefficients(is_sine: bool, n: object, q: object, count: int) -> NDArray[np.float64] | None:

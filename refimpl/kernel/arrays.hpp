@@ -45,9 +45,15 @@ class Operand {
         return is_list ? open_list(x) : open_number_or_array(x);
     }
 
+    // The same, or an array whose entries are the bytes of balls. Only our own Python code may pass those.
+    bool open_with_balls(PyObject* x) {
+        if (open(x)) return true;
+        return has_balls = view.obj && view.itemsize == sizeof(Ball<MOST_WORDS>);
+    }
+
     static double one_number(PyObject* x) {
         Operand operand;
-        return x && operand.open_number_or_array(x) && operand.axes() == 0 ? operand.at(0) : NAN;
+        return x && operand.open_number_or_array(x) && operand.axes() == 0 ? operand.at(0).nearby : NAN;
     }
 
     int axes() const { return view.ndim; }
@@ -55,12 +61,16 @@ class Operand {
     Py_ssize_t length(int axis) const { return axis < view.ndim ? view.shape[view.ndim - 1 - axis] : 1; }
     Py_ssize_t stride(int axis) const { return length(axis) == 1 ? 0 : view.strides[view.ndim - 1 - axis]; }
 
-    double at(Py_ssize_t offset) const { return read ? read(static_cast<char*>(view.buf) + offset) : number; }
+    Number at(Py_ssize_t offset) const {
+        const char* entry = static_cast<char*>(view.buf) + offset;
+        return read ? Number(read(entry)) : has_balls ? Number::of_ball(entry) : Number(number);
+    }
 
   private:
     Py_buffer view{};
     double (*read)(const void*) = nullptr;
     double number = 0;
+    bool has_balls = false;
     std::vector<double> list;
     Py_ssize_t list_length = 0, list_stride = sizeof(double);
 

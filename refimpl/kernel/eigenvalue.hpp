@@ -22,7 +22,7 @@ inline double first_guess(const Matrix& matrix) {
         return -2 * q + 2 * s * h - (s * s + 1) / 8 - s * (s * s + 3) / (128 * h) -
                5 * s * s * s * s / (4096 * q);
     }
-    if (order < 3.5) return square + (order == 1 ? matrix.corner : 0);
+    if (order < 3.5) return square + (order == 1 ? matrix.corner.nearby : 0);
     double x = q * q / (square - 1), y = x / ((square - 1) * (square - 4));
     double third = (9 * square * square + 58 * square + 29) * x / (64 * (square - 1) * (square - 9));
     return square + x / 2 + x * y * ((5 * square + 7) / 32 + third);

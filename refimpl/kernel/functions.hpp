@@ -13,27 +13,49 @@ struct Range {
     bool is_whole = false;
     bool keeps_mode = false;   // entries that differ only in this argument share most of their work
     bool is_optional = false;  // and then 0
+    bool takes_balls = false;  // the formula takes a `Number`, which need not be a double
 
-    bool holds(double x) const { return least <= x && x <= most && (!is_whole || x == int(x)); }
+    constexpr Range with_balls() const { return {least, most, is_whole, keeps_mode, is_optional, true}; }
+
+    bool holds(Number x) const {
+        if (x.bytes) return takes_balls && least < x && x < most;  // it may lie on either side of its double
+        return least <= x && x <= most && (!is_whole || x == int(x));
+    }
 };
 
 constexpr Range ORDER{0, 1e4, true}, SINE_ORDER{1, 1e4, true}, ANY_ORDER{-1e4, 1e4};
-constexpr Range Q{-1e8, 1e8}, POSITIVE_Q{DBL_MIN, 1e8}, A{-1e9, 1e9}, NU{-DBL_MAX, DBL_MAX};
-constexpr Range Z{-DBL_MAX, DBL_MAX, false, true}, RADIAL_Z{-1e4, 1e4, false, true};
+constexpr Range Q{-1e8, 1e8}, A{-1e9, 1e9}, NU{-DBL_MAX, DBL_MAX};
+constexpr Range Z{-DBL_MAX, DBL_MAX, false, true};
 constexpr Range DERIVATIVE{0, 40, true, true, true}, SLOPE{0, 1, true, true, true}, KIND{1, 4, true, true};
+constexpr Range BALL_Q = Q.with_balls(), POSITIVE_Q = Range{DBL_MIN, 1e8}.with_balls();
+constexpr Range BALL_Z = Z.with_balls(), RADIAL_Z = Range{-1e4, 1e4, false, true}.with_balls();
 
 constexpr int MOST_ARGUMENTS = 5;
-using Arguments = std::array<double, MOST_ARGUMENTS>;
+using Arguments = std::array<Number, MOST_ARGUMENTS>;
 
 // Double-double decides nearly all. More words take zeros, near ties, and ever deeper tails.
 template <template <int> typename Each>
 using ForEachStage = std::tuple<Each<2>, Each<3>, Each<4>, Each<6>, Each<MOST_WORDS>>;
 using Stages = ForEachStage<Stage>;
 
+// Only speed depends on this: the bits beyond a result's that a stage must have to be tried.
+constexpr int SPARE_BITS = 24;
+constexpr int MAX_BITS = Stage<MOST_WORDS>::BITS - SPARE_BITS;
+
 // Try the stages in turn until one says that it has decided.
 template <typename Attempt>
 bool raise_words_until(Stages& stages, Attempt decides) {
     return std::apply([&](auto&... stage) { return (decides(stage) || ...); }, stages);
+}
+
+// Stages for results of `bits` bits. The first that has enough words cuts its series to suit them.
+inline Stages stages_for(int bits) {
+    Stages stages;
+    raise_words_until(stages, [&](auto& stage) {
+        stage.small = std::ldexp(1.0, -bits - SPARE_BITS);
+        return stage.BITS >= bits + SPARE_BITS;
+    });
+    return stages;
 }
 
 template <int N>
@@ -72,6 +94,22 @@ struct Function {
         if (accepts(x) && raise_words_until(stages, decides)) return {*first, *second};
         return {NAN, 0};
     }
+
+    // Balls from the first stage that leaves them narrow enough to round to `bits` bits, or else unknown.
+    Pair<MOST_WORDS> enclose(Stages& stages, const Arguments& x, int bits) const {
+        using Long = Ball<MOST_WORDS>;
+        Pair<MOST_WORDS> found;
+        double tolerance = std::ldexp(1.0, -bits - SPARE_BITS / 2);
+        auto is_narrow = [&](const auto& ball) { return ball.radius <= tolerance * abs(ball.word[0]); };
+        auto decides = [&](auto& stage) {
+            if (stage.BITS < bits + SPARE_BITS) return false;
+            auto balls = enclose(stage, x);
+            for (int part : {0, 1}) found[part] = Long(balls[part].normalised());
+            return is_narrow(found[0]) && is_narrow(found[1]);
+        };
+        if (accepts(x) && raise_words_until(stages, decides)) return found;
+        return {Long::unknown(), Long::unknown()};
+    }
 };
 
 // The table below is never freed, since a daemon thread may still read it while the process exits.
@@ -83,21 +121,21 @@ static_assert(std::is_trivially_destructible_v<Function>);
 // The names and the arguments are those of `refimpl.fp` and of `refimpl.special`, without "mathieu_".
 // clang-format off
 inline const Function FUNCTIONS[] = {
-    {"a",          REAL, {ORDER, Q},                     FORMULA(characteristic(COSINE, x[0], x[1]))},
-    {"b",          REAL, {SINE_ORDER, Q},                FORMULA(characteristic(SINE, x[0], x[1]))},
-    {"lambda",     REAL, {ANY_ORDER, Q},                 FORMULA(lambda(x[0], x[1]))},
-    {"band",       REAL, {ORDER, Q, NU},                 FORMULA(band(x[0], x[1], x[2]))},
-    {"width",      REAL, {ORDER, Q},                     FORMULA(width(x[0], x[1]))},
-    {"gap",        REAL, {SINE_ORDER, Q},                FORMULA(gap(x[0], x[1]))},
-    {"ce",         REAL, {ORDER, Q, Z, DERIVATIVE},      FORMULA(angular(COSINE, x[0], x[1], x[2], RADIANS, x[3]))},
-    {"se",         REAL, {SINE_ORDER, Q, Z, DERIVATIVE}, FORMULA(angular(SINE, x[0], x[1], x[2], RADIANS, x[3]))},
-    {"ce_degrees", REAL, {ORDER, Q, Z, DERIVATIVE},      FORMULA(angular(COSINE, x[0], x[1], x[2], DEGREES, x[3]))},
-    {"se_degrees", REAL, {SINE_ORDER, Q, Z, DERIVATIVE}, FORMULA(angular(SINE, x[0], x[1], x[2], DEGREES, x[3]))},
-    {"even",       REAL, {A, Q, Z, SLOPE},               FORMULA(solution(COSINE, x[0], x[1], x[2], x[3]))},
-    {"odd",        REAL, {A, Q, Z, SLOPE},               FORMULA(solution(SINE, x[0], x[1], x[2], x[3]))},
+    {"a",          REAL, {ORDER, BALL_Q},                          FORMULA(characteristic(COSINE, x[0], x[1]))},
+    {"b",          REAL, {SINE_ORDER, BALL_Q},                     FORMULA(characteristic(SINE, x[0], x[1]))},
+    {"lambda",     REAL, {ANY_ORDER, BALL_Q},                      FORMULA(lambda(x[0], x[1]))},
+    {"band",       REAL, {ORDER, BALL_Q, NU},                      FORMULA(band(x[0], x[1], x[2]))},
+    {"width",      REAL, {ORDER, BALL_Q},                          FORMULA(width(x[0], x[1]))},
+    {"gap",        REAL, {SINE_ORDER, BALL_Q},                     FORMULA(gap(x[0], x[1]))},
+    {"ce",         REAL, {ORDER, BALL_Q, BALL_Z, DERIVATIVE},      FORMULA(angular(COSINE, x[0], x[1], x[2], RADIANS, x[3]))},
+    {"se",         REAL, {SINE_ORDER, BALL_Q, BALL_Z, DERIVATIVE}, FORMULA(angular(SINE, x[0], x[1], x[2], RADIANS, x[3]))},
+    {"ce_degrees", REAL, {ORDER, BALL_Q, Z, DERIVATIVE},           FORMULA(angular(COSINE, x[0], x[1], x[2], DEGREES, x[3]))},
+    {"se_degrees", REAL, {SINE_ORDER, BALL_Q, Z, DERIVATIVE},      FORMULA(angular(SINE, x[0], x[1], x[2], DEGREES, x[3]))},
+    {"even",       REAL, {A, Q, Z, SLOPE},                         FORMULA(solution(COSINE, x[0], x[1], x[2], x[3]))},
+    {"odd",        REAL, {A, Q, Z, SLOPE},                         FORMULA(solution(SINE, x[0], x[1], x[2], x[3]))},
 
-    {"me",    COMPLEX, {ANY_ORDER, Q, Z, DERIVATIVE}, FORMULA(me(x[0], x[1], x[2], x[3]))},
-    {"bloch", COMPLEX, {ORDER, Q, NU, Z, DERIVATIVE}, FORMULA(bloch(x[0], x[1], x[2], x[3], x[4]))},
+    {"me",    COMPLEX, {ANY_ORDER, BALL_Q, Z, DERIVATIVE}, FORMULA(me(x[0], x[1], x[2], x[3]))},
+    {"bloch", COMPLEX, {ORDER, BALL_Q, NU, Z, DERIVATIVE}, FORMULA(bloch(x[0], x[1], x[2], x[3], x[4]))},
 
     {"exponent", REAL_OR_COMPLEX, {A, Q},                                  FORMULA(exponent(x[0], x[1]))},
     {"mc", REAL_OR_COMPLEX, {KIND, ORDER, POSITIVE_Q, RADIAL_Z, SLOPE},      FORMULA(radial(COSINE, x[0], x[1], x[2], x[3], x[4]))},

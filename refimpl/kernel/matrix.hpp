@@ -6,25 +6,26 @@
 // For a whole order the rows start at 0. For any other they run both ways.
 #pragma once
 
-#include "balls/arithmetic.hpp"
+#include "balls/number.hpp"
 
 namespace refimpl {
 
 struct Matrix {
-    double q, base;
+    Number q;
+    double base;
     bool is_whole;
-    double corner;  // added to the first diagonal entry: q for odd cosines, and −q for odd sines
+    Number corner;  // added to the first diagonal entry: q for odd cosines, and −q for odd sines
     int home;       // the row of the wanted vector at q = 0
     int rank;       // how many eigenvalues lie below the wanted one
 
     // Of ce_n or se_n.
-    static Matrix periodic(bool is_sine, int n, double q) {
+    static Matrix periodic(bool is_sine, int n, Number q) {
         int base = n % 2 ? 1 : 2 * is_sine, rank = (n - base) / 2;
-        return {q, double(base), true, base != 1 ? 0 : is_sine ? -q : q, rank, rank};
+        return {q, double(base), true, base != 1 ? Number(0) : is_sine ? -q : q, rank, rank};
     }
 
     // Of the one order ±nu + 2j that lies between m and m + 1, where nu is not whole.
-    static Matrix in_band(int m, double nu, double q) {
+    static Matrix in_band(int m, double nu, Number q) {
         double distance = abs(std::remainder(nu, 2));  // exact
         return {q, m % 2 ? -distance : distance, false, 0, (m + 1) / 2, m};
     }

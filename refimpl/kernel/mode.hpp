@@ -18,7 +18,9 @@ class Mode {
 
     // `least_last` asks for more rows than `small` does. A mode that is here already is kept.
     void solve(const Matrix& wanted, double small, int least_last = 0) {
-        auto key = [](const Matrix& m) { return std::tuple(m.q, m.base, m.corner, m.home); };
+        auto key = [](const Matrix& m) {
+            return std::tuple(m.q.nearby, m.q.bytes, m.base, m.corner.nearby, m.home);
+        };
         ++uses;
         if (last >= least_last && key(wanted) == key(matrix)) return;
         matrix = wanted, uses = 1;

@@ -90,28 +90,52 @@ PyObject* many_values(const Function& function, const Entries& entries, bool may
     return real ? PyObject_CallMethod(real.get(), "copy", nullptr) : nullptr;
 }
 
-// `self` is the function's place in FUNCTIONS.
-template <bool MAY_LEAVE_SOME>
+// The words and the radius of each entry, or of its two parts, as the bytes of doubles.
+PyObject* many_balls(const Function& function, const Entries& entries, int bits) {
+    Py_ssize_t entry_size = (function.result == REAL ? 1 : 2) * sizeof(Ball<MOST_WORDS>);
+    Object bytes = owned(PyBytes_FromStringAndSize(nullptr, entries.size * entry_size));
+    if (!bytes) return nullptr;
+    char* data = PyBytes_AS_STRING(bytes.get());
+    bool is_done;
+    {
+        WithoutGil unlocked;
+        Stages stages = stages_for(bits);
+        is_done = entries.all_of([&](const Arguments& x, Py_ssize_t place) {
+            std::memcpy(data + place * entry_size, function.enclose(stages, x, bits).data(), entry_size);
+            return !unlocked.is_interrupted();
+        });
+    }
+    return is_done ? bytes.release() : nullptr;
+}
+
+enum Answer { ALL_OR_NOTHING, AS_MANY_AS_POSSIBLE, BALLS };
+
+// `self` is the function's place in FUNCTIONS. For BALLS, the number of bits follows the arguments.
+template <Answer ANSWER>
 PyObject* call(PyObject* self, PyObject* const* arguments, Py_ssize_t count) try {
     const Function& function = FUNCTIONS[PyLong_AsLong(self)];
+    double bits = ANSWER == BALLS && count ? Operand::one_number(arguments[--count]) : 0;
+    if (ANSWER == BALLS && !Range{1, MAX_BITS, true}.holds(bits)) Py_RETURN_NONE;
     Py_ssize_t missing = Py_ssize_t(function.ranges.size()) - count;
     if (missing != 0 && !(missing == 1 && function.ranges.back().is_optional)) Py_RETURN_NONE;
     if (!rounds_to_nearest()) Py_RETURN_NONE;
     WithoutFlags quiet;
     Entries entries;
     for (Py_ssize_t k = 0; k < count; ++k) {
-        if (!entries.operands[k].open(arguments[k])) Py_RETURN_NONE;
+        auto open = ANSWER == ALL_OR_NOTHING ? &Operand::open : &Operand::open_with_balls;
+        if (!(entries.operands[k].*open)(arguments[k])) Py_RETURN_NONE;
     }
     if (!entries.broadcast(function.ranges) || entries.size == 0) Py_RETURN_NONE;
+    if (ANSWER == BALLS) return many_balls(function, entries, int(bits));
     return entries.shape.empty() ? one_value(function, entries)
-                                 : many_values(function, entries, MAY_LEAVE_SOME);
+                                 : many_values(function, entries, ANSWER == AS_MANY_AS_POSSIBLE);
 } catch (const std::bad_alloc&) {
     return PyErr_NoMemory();
 }
 
-template <bool MAY_LEAVE_SOME>
+template <Answer ANSWER>
 PyObject* function_named(PyObject*, PyObject* name) {
-    auto erased = reinterpret_cast<void (*)()>(call<MAY_LEAVE_SOME>);
+    auto erased = reinterpret_cast<void (*)()>(call<ANSWER>);
     static PyMethodDef method{"compiled", reinterpret_cast<PyCFunction>(erased), METH_FASTCALL, nullptr};
     for (const Function& function : FUNCTIONS) {
         if (PyUnicode_CompareWithASCIIString(name, function.name) != 0) continue;
@@ -146,8 +170,9 @@ PyObject* processor_has_fma(PyObject*, PyObject*) {
 #endif
 }
 
-PyMethodDef METHODS[] = {{"all_or_nothing", function_named<false>, METH_O, nullptr},
-                         {"as_many_as_possible", function_named<true>, METH_O, nullptr},
+PyMethodDef METHODS[] = {{"all_or_nothing", function_named<ALL_OR_NOTHING>, METH_O, nullptr},
+                         {"as_many_as_possible", function_named<AS_MANY_AS_POSSIBLE>, METH_O, nullptr},
+                         {"balls", function_named<BALLS>, METH_O, nullptr},
                          {"fourier_coefficients", fourier_coefficients, METH_VARARGS, nullptr},
                          {"processor_has_fma", processor_has_fma, METH_NOARGS, nullptr},
                          {}};

@@ -19,18 +19,18 @@ constexpr int BOTH = -1;  // in place of a derivative: the value and the slope
 template <int N>
 class Periodic {
   public:
-    Pair<N> angular(bool is_sine, int n, double q, double z, Unit unit, int derivative, double small) {
+    Pair<N> angular(bool is_sine, int n, Number q, Number z, Unit unit, int derivative, double small) {
         solve(Matrix::periodic(is_sine, n, q), small);
-        auto direct = [&](double at, int times) { return fourier(is_sine, n, at, unit, times, small); };
+        auto direct = [&](Number at, int times) { return fourier(is_sine, n, at, unit, times, small); };
         return by_knots(polynomials[is_sine], false, z, unit, derivative, small, direct);
     }
 
     // Of kind 1 or 2.
-    Pair<N> radial(bool is_sine, int kind, int n, double q, double z, int derivative, double small) {
+    Pair<N> radial(bool is_sine, int kind, int n, Number q, Number z, int derivative, double small) {
         Matrix matrix = Matrix::periodic(is_sine, n, q);
         solve(matrix, small * FOR_CANCELLATION, RadialSeries<N>::least_last_row(matrix));
         if (kind == 2) small *= FOR_CANCELLATION;
-        auto direct = [&](double at, int times) { return products(is_sine, kind, at, times, small); };
+        auto direct = [&](Number at, int times) { return products(is_sine, kind, at, times, small); };
         return by_knots(polynomials[kind - 1], true, z, RADIANS, derivative, small, direct);
     }
 
@@ -49,8 +49,8 @@ class Periodic {
         return times == BOTH ? Pair<N>{derivative(0), derivative(1)} : Pair<N>{derivative(times), 0};
     }
 
-    static Angle<N> angle_of(double z, Unit unit) {
-        return unit == DEGREES ? Angle<N>::of_degrees(z) : Angle<N>::of_radians(z);
+    static Angle<N> angle_of(Number z, Unit unit) {
+        return unit == DEGREES ? Angle<N>::of_degrees(z) : Angle<N>::of_radians(z.ball<N>());
     }
 
     // The number of quarter turns in n·z, if symmetry about z makes every other derivative 0.
@@ -63,7 +63,7 @@ class Periodic {
         return n * z / 90;
     }
 
-    Pair<N> fourier(bool is_sine, int n, double z, Unit unit, int derivative, double small) const {
+    Pair<N> fourier(bool is_sine, int n, Number z, Unit unit, int derivative, double small) const {
         Complex<N> phase = angle_of(z, unit).phase(small), turn = phase * phase;
         Complex<N> start = n % 2 ? phase : is_sine ? turn : Complex<N>{1, 0};
         std::optional<double> quarters = axis(n, z, unit);
@@ -76,7 +76,7 @@ class Periodic {
     }
 
     // The first kind is even or odd in z.
-    Pair<N> products(bool is_sine, int kind, double z, int derivative, double small) {
+    Pair<N> products(bool is_sine, int kind, Number z, int derivative, double small) {
         series.prepare(mode, is_sine, kind, kind == 1 ? abs(z) : z, small);
         return one_or_both(derivative, [&](int times) -> Ball<N> {
             bool is_odd = kind == 1 && (is_sine + times) % 2;
@@ -88,18 +88,19 @@ class Periodic {
 
     // From a Taylor polynomial if this mode has been in use for long, and otherwise from `direct`.
     template <typename Direct>
-    Pair<N> by_knots(Polynomials& known, bool is_radial, double z, Unit unit, int derivative, double small,
+    Pair<N> by_knots(Polynomials& known, bool is_radial, Number z, Unit unit, int derivative, double small,
                      Direct direct) {
         if constexpr (N == 2) {
             bool is_near = abs(z) < (is_radial ? 20 : 1e6) && std::isfinite(mode.value.word[0]);
             if (mode.uses < 256 || derivative > 1 || !is_near) return direct(z, derivative);
-            // The spacing is a power of two, so z − knot is exact. A radian counts as 64 degrees.
+            // The spacing is a power of two, so the knot is exact. A radian counts as 64 degrees.
             double spacing = knot_spacing(is_radial, z), in_unit = spacing * (unit == DEGREES ? 64 : 1);
             double knot = std::nearbyint(z / in_unit) * in_unit;
             if (z == knot) return direct(z, derivative);  // which knows the exact zeros
             auto describe = [&] { return knot_at(knot, direct(knot, BOTH), is_radial, unit, small); };
             if (const Polynomial* polynomial = known.about(knot, 9 * spacing, small, describe)) {
-                Ball<2> step = unit == DEGREES ? constant<2>(PI) / 180 * (z - knot) : z - knot;
+                Ball<2> step = z.ball<2>() - knot;
+                if (unit == DEGREES) step = constant<2>(PI) / 180 * step;
                 return one_or_both(derivative, [&](int times) { return (*polynomial)(step, times); });
             }
         }

@@ -17,15 +17,16 @@ class RadialSeries {
   public:
     // From this row on, the bound on the terms falls by a steady factor, although Y grows.
     static int least_last_row(const Matrix& matrix) {
-        return int(std::sqrt(matrix.q) + std::sqrt(matrix.order() * matrix.order() / 4 + matrix.q)) + 1;
+        return int(std::sqrt(matrix.q.nearby) + std::sqrt(matrix.order() * matrix.order() / 4 + matrix.q)) +
+               1;
     }
 
-    void prepare(const Mode<N>& solved, bool sine, int kind, double z, double small) {
+    void prepare(const Mode<N>& solved, bool sine, int kind, Number z, double small) {
         mode = &solved, is_sine = sine;
-        Ball<N> h = sqrt(Ball<N>(mode->matrix.q)), growth = exp(Ball<N>(z), small);
+        Ball<N> h = sqrt(mode->matrix.q.template ball<N>()), growth = exp(z.ball<N>(), small);
         inner_x = h / growth, outer_x = h * growth;
         // The series cancels least at the peak; for the second kind, only once z is well away from 0.
-        offset = kind == 1 ? mode->peak : int(mode->peak * std::max(z, 0.0) / (abs(z) + 0.4) + 0.5);
+        offset = kind == 1 ? mode->peak : int(mode->peak * std::max(z.nearby, 0.0) / (abs(z) + 0.4) + 0.5);
         shift = offset + int(mode->matrix.base);
         last = last_row(kind, small);
         inner.compute(1, inner_x, mode->peak + shift, last + shift + 1, small);

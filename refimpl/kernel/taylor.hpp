@@ -7,13 +7,14 @@
 #include <unordered_map>
 #include <vector>
 
-#include "balls/arithmetic.hpp"
+#include "balls/number.hpp"
 
 namespace refimpl {
 
 struct Knot {
     Ball<2> w, slope, a;
-    double q, sign;
+    Number q;
+    double sign;
     Ball<2> c, c_slope;  // C and C' at twice the knot
 };
 
@@ -25,14 +26,14 @@ class Polynomial {
         // then |w| ≤ cosh 5·(|w| + reach·|w'|) there. Cauchy's estimate then bounds the coefficients, and the
         // terms from `degree` on sum to less than twice the bound on the first, also in the slope.
         double omega_squared =
-            at.a.magnitude() + 3.3 * abs(at.q) * (at.c.magnitude() + at.c_slope.magnitude());
+            at.a.magnitude() + 3.3 * at.q.ball<1>().magnitude() * (at.c.magnitude() + at.c_slope.magnitude());
         double rest = 2 * 75 * (at.w.magnitude() + reach * at.slope.magnitude());
         if (!(omega_squared * reach * reach <= 25)) rest = INFINITY;
         for (int j = 0; j < degree; ++j) rest = rounded_up(rest / reach);
 
         auto& [w, slope] = coefficients;
-        std::vector<Ball<2>> potential{(at.a - at.c * (2 * at.q)) * at.sign};
-        Ball<2> factor = -2 * at.q * at.sign;
+        std::vector<Ball<2>> potential{(at.a - at.c * at.q * 2) * at.sign};
+        Ball<2> factor = at.q.ball<2>() * (-2 * at.sign);
         w = {at.w, at.slope};
         for (int j = 0; j + 2 < degree; ++j) {
             Ball<2> sum;

@@ -5,7 +5,6 @@ from __future__ import annotations
 from flint import arb
 
 from refimpl.mathieu import signatures
-from refimpl.mathieu.bulk.decorator import in_bulk
 from refimpl.mathieu.cancellation import barrier_loss, mode_loss, taylor_loss
 from refimpl.mathieu.modes.bloch import Bloch
 from refimpl.mathieu.ode.taylor import transfer
@@ -25,7 +24,7 @@ _DEEP_BITS = 5000  # a subtraction that cancels less than this is the quicker wa
 
 
 @signatures.Band
-@in_bulk("band")
+@broadcasting
 def mathieu_band(m: Argument, q: Argument, nu: Argument) -> Value:
     """The m-th lowest a at which a solution gains the factor e^(iπν) over π: a Bloch band.
 

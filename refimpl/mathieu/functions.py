@@ -16,16 +16,17 @@ from refimpl.mathieu.arguments import (
     require_radial_in_range,
     typed,
 )
-from refimpl.mathieu.bulk.decorator import in_bulk
 from refimpl.mathieu.cancellation import angular_loss, mode_loss
 from refimpl.mathieu.coefficients import large_coefficients
 from refimpl.mathieu.modes.matrix import first_harmonic
 from refimpl.mathieu.series.angular import angular
+from refimpl.mathieu.series.fourier_grid import with_fourier_grid
 from refimpl.mathieu.series.radial import radial, radial_loss
 from refimpl.mathieu.series.symmetry import is_forced_zero, is_real
 from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
 from refimpl.numerics.balls import Ball
+from refimpl.numerics.broadcast import broadcasting
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.exact import Number, times_i
 from refimpl.numerics.parse import Argument
@@ -34,7 +35,7 @@ from refimpl.numerics.types import Value
 
 
 @signatures.CharacteristicValue
-@in_bulk("a")
+@broadcasting
 def mathieu_a(n: Argument, q: Argument) -> Value:
     """The characteristic value a_n(q) of ce_n.
 
@@ -49,7 +50,7 @@ def mathieu_a(n: Argument, q: Argument) -> Value:
 
 
 @signatures.CharacteristicValue
-@in_bulk("b")
+@broadcasting
 def mathieu_b(n: Argument, q: Argument) -> Value:
     """The characteristic value b_n(q) of se_n.
 
@@ -64,7 +65,7 @@ def mathieu_b(n: Argument, q: Argument) -> Value:
 
 
 @signatures.FunctionOfZ
-@in_bulk("ce")
+@with_fourier_grid(is_sine=False)
 def mathieu_ce(n: Argument, q: Argument, z: Argument, derivative: Argument = 0) -> Value:
     """The even periodic solution ce_n(z, q), with ∫₀^2π ce_n² = π and ce_n(0) > 0.
 
@@ -77,7 +78,7 @@ def mathieu_ce(n: Argument, q: Argument, z: Argument, derivative: Argument = 0) 
 
 
 @signatures.FunctionOfZ
-@in_bulk("se")
+@with_fourier_grid(is_sine=True)
 def mathieu_se(n: Argument, q: Argument, z: Argument, derivative: Argument = 0) -> Value:
     """The odd periodic solution se_n(z, q), with ∫₀^2π se_n² = π and se_n'(0) > 0.
 
@@ -90,7 +91,7 @@ def mathieu_se(n: Argument, q: Argument, z: Argument, derivative: Argument = 0) 
 
 
 @signatures.RadialFunction
-@in_bulk("mc")
+@broadcasting
 def mathieu_mc(kind: Argument, n: Argument, q: Argument, z: Argument, derivative: Argument = 0) -> Value:
     """The radial function Mc_n^(kind)(z, √q) that goes with ce_n.
 
@@ -103,7 +104,7 @@ def mathieu_mc(kind: Argument, n: Argument, q: Argument, z: Argument, derivative
 
 
 @signatures.RadialFunction
-@in_bulk("ms")
+@broadcasting
 def mathieu_ms(kind: Argument, n: Argument, q: Argument, z: Argument, derivative: Argument = 0) -> Value:
     """The radial function Ms_n^(kind)(z, √q) that goes with se_n.
 

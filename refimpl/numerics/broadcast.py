@@ -14,7 +14,7 @@ from refimpl.numerics.float_modes import require_round_to_nearest
 from refimpl.numerics.types import Real, Reals, Values
 
 if TYPE_CHECKING:
-    from refimpl.numerics.arrays.entries import Bulk
+    from refimpl.numerics.arrays.entries import Grid
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _all_scalar = frozenset((int, float, str, Exact, mp.mpf)).issuperset  # a shortcut for the commonest calls
@@ -26,10 +26,10 @@ def is_array(value: object) -> bool:
     return bool(getattr(value, "shape", ()))
 
 
-def broadcasting(single: Function, bulk: Bulk | None = None) -> Function:
+def broadcasting(single: Function, grid: Grid | None = None) -> Function:
     """Let a function of numbers take lists and arrays for any of them, and return an array of its results.
 
-    `bulk` computes many entries at once, and leaves to `single` those that it cannot.
+    `grid` computes many entries at once where the same z serve several rows of the other arguments.
     """
 
     @wraps(single)
@@ -40,7 +40,7 @@ def broadcasting(single: Function, bulk: Bulk | None = None) -> Function:
         require_round_to_nearest()
         from refimpl.numerics.arrays.entries import each_entry
 
-        return each_entry(single, args, keywords, bulk)
+        return each_entry(single, args, keywords, grid)
 
     return cast(Function, function)
 

@@ -6,6 +6,7 @@ Rounding never reverses an order, so if both ends of a ball round alike, so does
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -23,6 +24,9 @@ from refimpl.numerics.working import Float, working, working_bits
 
 _Raw: TypeAlias = tuple[int, int, int, int]
 """The sign, mantissa, exponent and bit count inside an `mpf`."""
+
+NEVER_A_TIE = "an entry of an array"
+"""In place of a call: a ball that holds a tie stays undecided, so that only the single call settles it."""
 
 _TIE = 64  # a value this many bits, and its call's `closeness`, from the midpoint of two floats is a tie
 _CLOSEST_TIE = 2**13  # more than arguments that are doubles can reach
@@ -103,12 +107,20 @@ def _nearest(ball: arb, bits: int, what: object) -> tuple[_Raw | None, float]:
     error = max(_exponent(ball.rad()), exponent - working_bits())
     unit = min(error, exponent)
     middle, radius = MPZ(mantissa) << (exponent - unit), 1 << (error - unit)
-    low = nearest(middle - radius, unit, bits, "n")
-    if low == nearest(middle + radius, unit, bits, "n"):
-        return low, 0
-    if min(accuracy, working_bits()) > bits + _TIE + min(closeness(what), _CLOSEST_TIE):
+    if raw := round_interval(middle, radius, unit, bits, nearest):
+        return raw, 0
+    is_tie = min(accuracy, working_bits()) > bits + _TIE + min(closeness(what), _CLOSEST_TIE)
+    if is_tie and what is not NEVER_A_TIE:
         return nearest(middle, unit, bits, "n"), 0
     return None, max(bits - accuracy, 1)
+
+
+def round_interval(
+    middle: int, radius: int, exponent: int, bits: int, nearest: Callable[..., _Raw] = from_man_exp
+) -> _Raw | None:
+    """The rounding test: what every number in (middle ± radius)·2^exponent rounds to, if that is the same."""
+    low = nearest(middle - radius, exponent, bits, "n")
+    return low if low == nearest(middle + radius, exponent, bits, "n") else None
 
 
 def _nearest_double(mantissa: int, exponent: int, target: int, rounding: str) -> Any:

@@ -49,12 +49,29 @@ static void arithmetic(const std::string& name) {
     if (name == "nearest") show(Ball<N>(nearest_double(x).value_or(NAN)));
 }
 
+// A function at arguments that are balls, after the same stages have served the doubles nearest to them.
+static void at_long_arguments(const Function& function) {
+    int bits = int(number()), repeats = int(number());
+    Ball<MOST_WORDS> balls[MOST_ARGUMENTS];
+    Arguments x, doubles;
+    for (int k = 0; k < MOST_ARGUMENTS; ++k) {
+        balls[k] = ball<MOST_WORDS>();
+        x[k] = Number::of_ball(reinterpret_cast<const char*>(&balls[k]));
+        doubles[k] = x[k].nearby;
+    }
+    Stages stages = stages_for(bits);
+    Pair<MOST_WORDS> pair = function.enclose(stages, doubles, bits);
+    for (; repeats > 0; --repeats) pair = function.enclose(stages, x, bits);
+    show(pair[0], pair[1]);
+}
+
 template <int N>
 static void answer(const std::string& name, double small) {
     Stage<N> stage;
     stage.small = small;
     auto whole = [] { return int(number()); };
     for (const Function& function : FUNCTIONS) {
+        if (name == std::string("long_") + function.name) return at_long_arguments(function);
         if (name != function.name) continue;
         Pair<N> pair = function.enclose(stage, {number(), number(), number(), number(), number()});
         return show(pair[0], pair[1]);

@@ -11,6 +11,8 @@ import pytest
 from mpmath import mp
 
 import refimpl as rf
+from refimpl.numerics import parse
+from refimpl.numerics.arrays.compiled import to_words
 
 CUTS = (0.5, 0.05, 1e-3, 1e-6, 1e-12)
 
@@ -228,3 +230,38 @@ def test_the_rest_of_a_taylor_polynomial(probe):
         for ball, (even, odd) in zip(balls, there, strict=True):
             assert ball.holds(e0 * odd - o0 * even if is_odd else o1 * even - e1 * odd)
     assert known > 30
+
+
+def at_long_arguments(probe, name, arguments, bits, repeats=1):
+    """The arguments are given as balls. The same stages have just served the doubles nearest to them."""
+    words = (to_words(parse.real(x, "x")) for x in (*arguments, *[0] * (5 - len(arguments))))
+    return probe(f"long_{name}", 8, bits, repeats, *(x for ball in words for x in ball))
+
+
+@pytest.mark.parametrize(("bits", "repeats"), [(60, 1), (60, 270), (120, 1)])
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("a", (1, "-7.3")),
+        ("band", (1, "-7.3", 0.25)),
+        ("se", (3, "-90.1", "1.1", 1)),
+        ("ms", (1, 3, "0.1", "-1.1")),
+        ("mc", (3, 2, "pi", "1.1", 1)),
+    ],
+)
+def test_arguments_that_are_not_doubles(probe, name, arguments, bits, repeats):
+    """After 270 repeats the values come from Taylor polynomials."""
+    mp.prec = 480
+    value = mp.mpc(getattr(rf, f"mathieu_{name}")(*arguments))
+    real, imag = at_long_arguments(probe, name, arguments, bits, repeats)
+    assert real.holds(value.real)
+    assert imag.holds(value.imag)
+    assert real.radius < 2.0**-bits * abs(value)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [("a", (0, "100000000.000000000001")), ("a", ("2.00000000000000000001", 1)), ("even", (1, "0.1", 1))],
+)
+def test_a_ball_is_declined_where_its_double_would_mislead(probe, name, arguments):
+    assert not at_long_arguments(probe, name, arguments, 60)[0].is_known

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -30,8 +31,8 @@ def nearest(value):
 
 
 def defined(name, *arguments):
-    """From the precision loop with bits to spare, which never calls the kernel."""
-    with mp.workprec(200):
+    """From the precision loop with bits to spare, and without the kernel."""
+    with mp.workprec(200), mock.patch.object(kernel, "_module", None):
         values = getattr(rf, f"mathieu_{name}")(*arguments)
         return np.array([nearest(x) for x in np.ravel(values)]).reshape(np.shape(values))
 
@@ -148,6 +149,7 @@ def test_coefficients_are_those_of_the_precision_loop(m, q):
         (1, np.ma.array([1.0])),
         (1, np.array([1.0], ">f8")),
         (1, np.array([1], "m8[s]")),
+        (1, np.ones(9).view("V72")),
         (1, np.timedelta64(1)),
         (1, [np.timedelta64(1)]),
         (1, np.array([1.0], np.float16)),
@@ -235,7 +237,8 @@ def test_the_type_of_a_result():
 
 
 @needs_kernel
-def test_a_long_call_lets_threads_run_and_hears_ctrl_c():
+@pytest.mark.parametrize("bits", [[], [[300]]], ids=["doubles", "balls"])
+def test_a_long_call_lets_threads_run_and_hears_ctrl_c(bits):
     """The call would take many minutes. The signal can only be sent while it does not hold the GIL."""
     inside, q = threading.Event(), np.linspace(1e6, 2e6, 2 * 10**6)
 
@@ -247,10 +250,10 @@ def test_a_long_call_lets_threads_run_and_hears_ctrl_c():
         inside.set()
         yield 9999
 
-    results = []
+    results, compiled = [], (kernel._module.balls if bits else kernel._module.all_or_nothing)("a")
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):  # no Python runs between the call's return and the list's growing
-        results.extend(map(kernel.all_or_nothing("a"), arguments(), [q]))
+        results.extend(map(compiled, arguments(), [q], *bits))
     assert results == []
 
 
@@ -306,6 +309,17 @@ def test_the_version_says_which_and_the_switch_turns_it_off():
     assert version("").endswith("with the compiled kernel\n" if is_built else "no kernel was compiled\n")
 
 
-def test_arbitrary_precision_never_calls_it(monkeypatch):
+def test_enclose_and_gold_tables_never_call_it(monkeypatch, run, tmp_path):
+    spec = tmp_path / "small.toml"
+    spec.write_text('functions = ["ce"]\nn = [0, 1, 2]\nq = [1, 2]\nz = [1, 2, 3]\n', encoding="utf-8")
     monkeypatch.setattr(kernel, "_module", object())
-    assert rf.mathieu_a([1.0] * 20, 2.0)[0] == rf.mathieu_a(1, 2)
+    assert rf.enclose("a", 2, 0) == 4
+    assert run("table", "build", spec, "--out", tmp_path / "out", "--jobs", 1)[0] == 0
+
+
+def test_each_build_returns_balls_up_to_the_stated_precision(build):
+    mp.prec, compiled = 500, build.balls("a")
+    *words, radius = np.frombuffer(compiled(7, 33.3, kernel.MAX_BITS))
+    assert len(words) == kernel.WORDS
+    assert abs(mp.fsum(words) - rf.mathieu_a(7, 33.3)) <= radius < 2.0**-kernel.MAX_BITS
+    assert compiled(7, 33.3, kernel.MAX_BITS + 1) is None

@@ -13,6 +13,8 @@
 
 namespace refimpl {
 
+constexpr int MOST_WORDS = 8;
+
 template <int N>
 struct Ball {
     double word[N];  // each is normally about 2^−53 times the one before

@@ -10,7 +10,6 @@
 namespace refimpl {
 
 constexpr double FOR_CANCELLATION = 0x1p-14;  // a factor on `small`, for sums that are known to cancel
-constexpr int MOST_WORDS = 8;
 using Constant = double[MOST_WORDS + 1];  // each word is the double nearest to what the earlier ones leave
 
 constexpr Constant PI = {0x1.921fb54442d18p+1,   0x1.1a62633145c07p-53,  -0x1.f1976b7ed8fbcp-109,

@@ -1,8 +1,8 @@
 """A function of numbers, applied to every entry of arrays that broadcast.
 
 The result is filled one *tile* at a time, a block of up to 32,768 entries, so that the working memory does
-not grow with the arrays. The kernel or the function's bulk form computes most of a tile at once. The other
-entries, and so every error message, come from single calls.
+not grow with the arrays. The kernel computes what it can of a tile, and then the function's form for grids.
+The other entries, and so every error message, come from single calls.
 """
 
 from __future__ import annotations
@@ -10,74 +10,49 @@ from __future__ import annotations
 import gc
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import partial
-from typing import TypeAlias
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from refimpl.kernel import Compiled, as_many_as_possible
 from refimpl.numerics import parse
-from refimpl.numerics.arrays.aliases import Array, Floats, Indices
+from refimpl.numerics.arrays.aliases import Array, Indices
 from refimpl.numerics.arrays.arguments import as_array, common_shape, require_same_labels
+from refimpl.numerics.arrays.compiled import InDegrees, decided_by_kernel, in_kernel
 from refimpl.numerics.arrays.number_array import adopted
-from refimpl.numerics.arrays.reals import Reals
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.float_modes import flushes_subnormals
 from refimpl.numerics.limits import require_room_for_results
 from refimpl.numerics.rounding import Value, to_double
 from refimpl.numerics.target import in_doubles, target_bits
 
-Tile: TypeAlias = dict[str, tuple[Reals, Indices]]
-"""For each argument its distinct numbers, and which of them each entry of a tile has."""
-Bulk: TypeAlias = Callable[[Tile], Iterable[tuple[Indices, Array]]]
-"""Gives places in a tile with their results. What it leaves out goes to single calls."""
+Grid: TypeAlias = Callable[[list[tuple[Any, ...]], list[Any]], list[Value | None]]
+"""For rows of the other arguments and for values of z, the results row by row, or None where it has none."""
 
-FEW = 12
-"""So few entries are quicker one by one."""
 _TILE = 2**15
-_WORTH_PROBING = 64  # entries
-_LARGE_BLOCK = 2**21  # floats
-
-
-@dataclass(frozen=True)
-class InDegrees:
-    """An array of floats as `deg` of it, without an object for each entry."""
-
-    floats: Floats
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self.floats.shape)
+_WORTH_PROBING = 64  # single calls
+_WORTH_A_GRID = 12  # single calls
 
 
 def each_entry(
-    single: Callable[..., Value], args: tuple[object, ...], keywords: dict[str, object], bulk: Bulk | None
+    single: Callable[..., Value], args: tuple[object, ...], keywords: dict[str, object], grid: Grid | None
 ) -> Array:
     """The array of what `single` gives for each entry of its broadcast arguments."""
     bound = inspect.signature(single).bind(*args, **keywords)
     bound.apply_defaults()
-    if flushes_subnormals():
-        bulk = None  # its error bounds assume gradual underflow
-    job = _Job(single, bound.arguments)
+    job = _Job(single, grid, bound.arguments)
     size = job.results.size
-    if size > (_TILE if bulk else _WORTH_PROBING):
+    if size > (_TILE if in_kernel(single.__name__) else _WORTH_PROBING):
         job.probe()
-    passes = [
-        *(_kernel_passes(single.__name__) if in_doubles() else ()),
-        *([bulk] if bulk and size > FEW else ()),
-    ]
     for tile in _tiles([range(length) for length in job.results.shape]) if size else ():
-        job.fill(tile, passes)
+        job.fill(tile)
     results: Array = adopted(job.results)
     return results
 
 
 class _Job:
-    def __init__(self, single: Callable[..., Value], arguments: dict[str, object]) -> None:
-        self._single = single
+    def __init__(self, single: Callable[..., Value], grid: Grid | None, arguments: dict[str, object]) -> None:
+        self._single, self._grid = single, grid
         self._in_degrees = {name for name, value in arguments.items() if isinstance(value, InDegrees)}
         require_same_labels(arguments)
         arrays = {
@@ -98,33 +73,28 @@ class _Job:
                 for place in (array.argmin(), array.argmax()):
                     self._call(np.unravel_index(place, array.shape))
 
-    def fill(self, tile: tuple[slice, ...], passes: list[Bulk]) -> None:
-        shape = self.results[tile].shape
-        flat, left = np.zeros(math.prod(shape), self.results.dtype), np.ones(shape, bool)
-        if passes:
-            # Once glibc has freed a block this large it keeps the memory of smaller ones. Otherwise every
-            # temporary array gets new pages from the system, which takes a third of the time.
-            np.empty(_LARGE_BLOCK)
-            numbers = {name: self._distinct(name, tile, shape) for name in self._arrays}
-            with _collector_paused(), np.errstate(all="ignore"):  # what overflows is NaN, and undecided
-                for bulk in passes:
-                    if not len(rest := np.flatnonzero(left)):
-                        break
-                    for places, values in bulk(
-                        {name: (x, which[rest]) for name, (x, which) in numbers.items()}
-                    ):
-                        flat = flat.astype(np.result_type(flat, values), copy=False)
-                        flat[rest[places]], left.flat[rest[places]] = values, False
-            self.results = self.results.astype(flat.dtype, copy=False)
-            self.results[tile] = flat.reshape(shape)
-        for index in (np.argwhere(left) + [side.start for side in tile]).tolist():
+    def fill(self, tile: tuple[slice, ...]) -> None:
+        is_left = np.ones(self.results[tile].shape, bool)
+        arguments = {name: self._part(name, tile) for name in self._arrays}
+
+        def store(places: Indices, values: Array) -> None:
+            self.results = self.results.astype(np.result_type(self.results, values), copy=False)
+            self.results[tile].flat[places] = values
+            is_left.flat[places] = False
+
+        if in_kernel(self._single.__name__):
+            with _collector_paused(), np.errstate(all="ignore"):
+                store(*decided_by_kernel(self._single.__name__, arguments))
+        if self._grid and is_left.sum() > max(is_left.size / 2, _WORTH_A_GRID):
+            store(*_decided_on_grid(self._grid, arguments))
+        for index in (np.argwhere(is_left) + [side.start for side in tile]).tolist():
             self._call(tuple(index))
 
-    def _distinct(self, name: str, tile: tuple[slice, ...], shape: tuple[int, ...]) -> tuple[Reals, Indices]:
+    def _part(self, name: str, tile: tuple[slice, ...]) -> Array | InDegrees:
+        """An argument's entries in a tile. An axis along which it is repeated keeps the length 1."""
         array = self._arrays[name]
         part = array[tuple(side if n > 1 else slice(None) for side, n in zip(tile, array.shape, strict=True))]
-        reals, places = Reals.distinct(part.ravel(), name in self._in_degrees)
-        return reals, np.broadcast_to(places.reshape(part.shape), shape).ravel()
+        return InDegrees(part) if name in self._in_degrees else part
 
     def _call(self, index: tuple[int | np.intp, ...]) -> None:
         entries = {name: array.item(index) for name, array in self._spread.items()}
@@ -140,19 +110,23 @@ class _Job:
         self.results[index] = entry
 
 
-def _kernel_passes(function: str) -> Iterator[Bulk]:
-    """The kernel's forms of a function. They take the entries whose arguments are exactly doubles."""
-
-    def run(compiled: Compiled, in_degrees: bool, tile: Tile) -> list[tuple[Indices, Array]]:
-        values = compiled(
-            *(x.doubles(in_degrees and name == "z")[which] for name, (x, which) in tile.items())
-        )
-        decided = np.flatnonzero(~np.isnan(values))
-        return [(decided, values[decided])] if len(decided) else []
-
-    for suffix in ("", "_degrees"):
-        if compiled := as_many_as_possible(function + suffix):
-            yield partial(run, compiled, bool(suffix))
+def _decided_on_grid(grid: Grid, arguments: dict[str, Array | InDegrees]) -> tuple[Indices, Array]:
+    """Places among the flattened entries, with the results there. There are none unless z has its own axes."""
+    z, others = arguments["z"], np.broadcast(*(array for name, array in arguments.items() if name != "z"))
+    rows, columns = (np.arange(math.prod(x.shape)).reshape(x.shape) for x in (others, z))
+    cells = (rows * columns.size + columns).ravel()
+    values: list[Value | None] = []
+    if len(cells) == rows.size * columns.size:
+        with suppress(RefimplError):  # The single calls have the message.
+            angles = (
+                map(parse.deg, z.floats.ravel().tolist()) if isinstance(z, InDegrees) else z.ravel().tolist()
+            )
+            table = grid(list(others), list(angles))
+            values = [table[cell] for cell in cells.tolist()]
+    places = [place for place, value in enumerate(values) if value is not None]
+    if in_doubles():
+        return np.array(places, int), np.array([to_double(values[place]) for place in places])
+    return np.array(places, int), np.fromiter((values[place] for place in places), object, len(places))
 
 
 def _tiles(sides: list[range]) -> Iterator[tuple[slice, ...]]:

@@ -1,0 +1,161 @@
+"""The entries of an array that the kernel decides: its arguments on the way in, and its results on the way out.
+
+A ball of the kernel is a few doubles, its *words*, and a radius. An argument that is not a double goes in as
+such a ball. For `rf.fp` the kernel rounds its own results. At `mp.prec` it returns their balls, which are
+turned into integers here and then pass the same rounding test as every other ball.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import repeat
+from operator import add
+
+import numpy as np
+from mpmath import mp
+from mpmath.libmp import MPZ
+
+from refimpl import kernel
+from refimpl.kernel import WORDS
+from refimpl.numerics import parse
+from refimpl.numerics.arrays.aliases import Array, Floats, Indices
+from refimpl.numerics.errors import RefimplError
+from refimpl.numerics.exact import Exact, in_degrees
+from refimpl.numerics.rounding import Value, round_interval
+from refimpl.numerics.target import in_balls, in_doubles, target_bits
+from refimpl.numerics.working import ball_precision
+
+_FLOAT_TYPES = {int, float, np.int64, np.float64}
+_MAX_LOG2 = (
+    1000  # Numbers between 2 to this power and its inverse are well within the range of normal floats.
+)
+_FRACTION_BITS = 32  # are kept below a result's last place. Only speed depends on it, as the rest is error.
+
+
+@dataclass(frozen=True)
+class InDegrees:
+    """An array of floats as `deg` of it, without an object for each entry."""
+
+    floats: Floats
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.floats.shape)
+
+
+def in_kernel(function: str) -> kernel.Compiled | None:
+    """The kernel's form of a public function for the results that are wanted now, if it has one."""
+    if in_balls():
+        return None
+    return kernel.as_many_as_possible(function) if in_doubles() else kernel.balls(function, target_bits())
+
+
+def decided_by_kernel(function: str, arguments: Mapping[str, Array | InDegrees]) -> tuple[Indices, Array]:
+    """Places among the flattened entries of the broadcast arguments, with the results there."""
+    if in_kernel(f"{function}_degrees") and (degrees := _degrees(arguments["z"])) is not None:
+        function, arguments = f"{function}_degrees", {**arguments, "z": degrees}
+    compiled, operands = in_kernel(function), [_operand(array) for array in arguments.values()]
+    assert compiled
+    if in_doubles():
+        values = compiled(*operands).ravel()
+        places = np.flatnonzero(~np.isnan(values))
+        return places, values[places]
+    size = np.broadcast(*operands).size
+    return _results(np.frombuffer(compiled(*operands)).reshape(size, -1, WORDS + 1))
+
+
+def _results(balls: Floats) -> tuple[Indices, Array]:
+    """The axes are the entries, their one or two parts, and the words followed by the radius."""
+    places = np.flatnonzero(np.isfinite(balls).all(axis=(1, 2)))
+    results = round_words(balls[places, 0], target_bits())
+    if balls.shape[1] == 2:  # Each part is rounded by itself, and a real value has an exact 0 for the second.
+        are_complex = np.flatnonzero(balls[places, 1].any(axis=1))
+        imaginary_parts = round_words(balls[places[are_complex], 1], target_bits())
+        for i, imag in zip(are_complex.tolist(), imaginary_parts, strict=True):
+            real = results[i]
+            results[i] = None if real is None or imag is None else mp.make_mpc((real._mpf_, imag._mpf_))
+    is_decided = np.array([result is not None for result in results], bool)
+    return places[is_decided], np.fromiter(results, object, len(results))[is_decided]
+
+
+def round_words(balls: Floats, bits: int) -> list[Value | None]:
+    """For each row of words and a radius, the `mpf` to which the whole ball rounds, if there is one.
+
+    Under flush-to-zero a subnormal word is read as 0. The kernel's `rounded_up` leaves room for that.
+    """
+    exponents = np.frexp(balls[:, 0])[1] - bits - _FRACTION_BITS
+    *words, radii = np.trunc(np.ldexp(balls.T, -exponents))
+    # Scaling is exact unless it gives less than 1, and truncation takes less than 1 from each word and from
+    # the radius. Twice the larger of two errors bounds their sum, and is exact in floats.
+    radii = 2 * np.maximum(radii, len(words) + 1) * balls.any(axis=1)
+    middles = map(MPZ, words[0].tolist())
+    for word in filter(np.any, words[1:]):
+        middles = map(add, middles, map(MPZ, word.tolist()))
+    raws = map(round_interval, middles, map(int, radii.tolist()), exponents.tolist(), repeat(bits))
+    return [raw and mp.make_mpf(raw) for raw in raws]
+
+
+def to_words(number: Exact | None) -> list[float]:
+    """The words and the radius of a ball that holds the number. Only a double has the radius 0."""
+    if number is None or (number and abs(number.size) > _MAX_LOG2):
+        return [math.nan, *[0.0] * WORDS]
+    if _is_double(number):
+        return [float(number), *[0.0] * WORDS]
+    words = []
+    with ball_precision(53 * (WORDS + 1)):
+        rest = number.ball()
+        for _ in range(WORDS):
+            words.append(float(rest))
+            rest -= words[-1]
+        # The factor covers the rounding to a float, and the last term whatever underflows or is flushed.
+        return [*words, 2 * float(rest.abs_upper()) + 2.0**-_MAX_LOG2]
+
+
+def _is_double(number: Exact) -> bool:
+    return not number or (
+        not number.pi_power and abs(number.size) <= _MAX_LOG2 and float(number) == number.ratio
+    )
+
+
+def _operand(array: Array) -> Array:
+    """Doubles, or else the bytes of a ball in each entry. NaN stands for what is left to a single call."""
+    if (floats := _as_floats(array)) is not None:
+        return floats
+    balls = np.array([to_words(_parsed(entry)) for entry in array.ravel().tolist()])
+    return balls.view(f"V{balls[0].nbytes}").reshape(array.shape)
+
+
+def _degrees(angles: Array | InDegrees) -> Floats | None:
+    """The angles in degrees, if each is then a double. The kernel knows the zeros that symmetry forces there."""
+    if isinstance(angles, InDegrees):
+        return angles.floats
+    degrees = []
+    for entry in angles.flat:
+        if (angle := _parsed(entry)) is None or not _is_double(number := in_degrees(angle)):
+            return None
+        degrees.append(float(number))
+    return np.reshape(degrees, angles.shape)
+
+
+def _parsed(entry: object) -> Exact | None:
+    with suppress(RefimplError):  # The single call has the message.
+        return parse.real(entry, "an entry")
+    return None
+
+
+def _as_floats(array: Array) -> Floats | None:
+    """The entries as doubles, if their types show that this changes none."""
+    if array.dtype.kind == "f" and array.itemsize <= 8:
+        return array.astype(float)
+    if array.dtype.kind not in "iuO":
+        return None
+    types = set(map(type, array.flat)) if array.dtype == object else {int}
+    if types <= _FLOAT_TYPES:
+        with suppress(OverflowError):
+            floats = array.astype(float)
+            if types == {float} or not (np.abs(floats) >= 2**53).any():
+                return floats
+    return None

@@ -1,0 +1,61 @@
+"""The kernel's words and radius: exact arguments on the way in, and the rounding on the way out."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from mpmath import mp
+
+from refimpl.kernel import WORDS
+from refimpl.numerics import parse
+from refimpl.numerics.arrays import compiled
+
+BITS = 10
+TIE = 1 + 2.0**-BITS  # It is halfway from 1 to the next number of that many bits.
+UNIT = 2.0 ** (1 - BITS - compiled._FRACTION_BITS)  # The words are truncated to multiples of this.
+
+
+def rounded(words, radius):
+    (result,) = compiled.round_words(np.array([[*words, *[0] * (WORDS - len(words)), radius]]), BITS)
+    return result
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ball_on_one_side_of_a_tie_is_decided(sign):
+    assert rounded([sign * TIE, sign * -100 * UNIT], UNIT) == sign
+    assert rounded([sign * TIE, sign * 100 * UNIT], UNIT) == sign * (2 * TIE - 1)
+
+
+@pytest.mark.parametrize(
+    ("words", "radius"),
+    [
+        ([TIE - 900 * UNIT], 1000 * UNIT),
+        ([TIE - 5 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 1e-300),
+        ([TIE - 5 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 0),
+        ([TIE - 10 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 8.9 * UNIT),
+        ([0], 1e-300),
+    ],
+    ids=["the radius", "truncated words", "an exact sum", "both errors", "around 0"],
+)
+def test_what_may_carry_a_ball_across_a_tie_leaves_it_undecided(words, radius):
+    assert rounded(words, radius) is None
+
+
+def test_an_exact_zero_is_decided():
+    assert rounded([0], 0) == 0
+
+
+@pytest.mark.parametrize(
+    "number",
+    [*(Fraction(k, 97) for k in range(-9, 9) if k), 1 + Fraction(1, 2**1100), Fraction(1, 3**600), 3**600],
+    ids=lambda number: f"{float(number):.3}",
+)
+def test_the_words_of_a_fraction_hold_it(number):
+    *words, radius = map(Fraction, compiled.to_words(parse.real(number, "x")))
+    assert abs(sum(words) - number) <= radius <= max(abs(number) / 2**420, 2.0**-999)
+
+
+def test_the_words_of_a_multiple_of_pi_hold_it():
+    mp.prec = 600
+    *words, radius = compiled.to_words(parse.deg(-1))
+    assert abs(mp.fsum(words) + mp.pi / 180) <= radius < 2.0**-420
