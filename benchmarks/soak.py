@@ -67,7 +67,7 @@ def evaluated(rng: random.Random, case: Case) -> tuple[list[Value], Callable[[],
     """The evaluator's values, and the means to enclose them."""
     function, n, q, z, derivative = case.function, case.n, case.q, case.z, case.derivative
     if case.kind == "grid":
-        # Large enough to be computed in bulk, also where one mode is alone. A sample is proved.
+        # Large enough to be computed as a grid, also where one mode is alone. A sample is proved.
         orders = [n, *(min(n + rng.randint(1, 4), MAX_ORDER) for _ in range(rng.choice([0, 1, 8, 8])))]
         points = [rf.deg(15 * rng.randint(0, 12)) for _ in range(14)]
         if rng.random() < 0.7:

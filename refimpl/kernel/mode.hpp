@@ -1,12 +1,17 @@
 // An eigenvalue with its Fourier coefficients, and their sum at an angle.
 #pragma once
 
+#include <array>
 #include <tuple>
 #include <vector>
 
 #include "eigenvalue.hpp"
 
 namespace refimpl {
+
+// Such as a real and an imaginary part, or a value and its slope. A zero that symmetry forces is exact.
+template <int N>
+using Pair = std::array<Ball<N>, 2>;
 
 template <int N>
 class Mode {
@@ -40,6 +45,10 @@ class Mode {
         for (int row = peak + 1; row <= last; ++row) c[row] = c[row - 1] * c[row];
         for (int row = peak - 1; row >= first; --row) c[row] = c[row + 1] * c[row];
         if (matrix.base == 0) c[0] = c[0] * 0.5;
+
+        // In half the words, a term of this size is rounded by well under `small`.
+        double max_short = small * std::ldexp(0x1p-12, 53 * half_of(N));
+        for (middle = last; middle > peak && abs(c[middle].word[0]) < max_short;) --middle;
     }
 
     // A_k or B_k of DLMF 28.4, or c_2j of 28.14.
@@ -51,25 +60,38 @@ class Mode {
     // This is Clenshaw's recurrence. An error in one of its steps acts exactly as that error in the step's
     // coefficient would, and |e^(ikz)| = 1. So the radii of the steps are added up, not fed into the next.
     Complex<N> fourier_sum(const Complex<N>& start, const Complex<N>& turn, int derivative) const {
-        Ball<N> twice_cosine = turn.real + turn.real, latest, before;
+        Ball<N> twice_cosine = turn.real + turn.real;
         double error = cut_off(last, +1, derivative) + (matrix.is_whole ? 0 : cut_off(first, -1, derivative));
-        for (int row = last; row >= first; --row) {
-            Ball<N> next = latest * twice_cosine + (term(row, derivative) - before);
-            error += next.radius;
-            before = std::exchange(latest, next.midpoint());
-        }
+        auto far = clenshaw<half_of(N)>({}, last, middle, twice_cosine, derivative, error);
+        Pair<N> sums{Ball<N>(far[0]), Ball<N>(far[1])};
+        auto [latest, before] = clenshaw<N>(sums, middle, first - 1, twice_cosine, derivative, error);
         Complex<N> sum = start * Complex<N>{latest - before * turn.real, before * turn.imag};
         return Complex<N>{sum.real.widened(error), sum.imag.widened(error)}.times_i(derivative);
     }
 
   private:
     std::vector<Ball<N>> coefficients;
+    int middle = 0;  // the rows after this one are so small that half as many words will do
+
+    // The steps from `row` down to just above `end`, in M words. The pair holds the last two results.
+    template <int M>
+    [[gnu::flatten]] Pair<M> clenshaw(Pair<M> sums, int row, int end, const Ball<N>& twice_cosine,
+                                      int derivative, double& error) const {
+        Ball<M> factor(twice_cosine);
+        for (auto& [latest, before] = sums; row > end; --row) {
+            Ball<M> next = latest * factor + (term<M>(row, derivative) - before);
+            error += next.radius;
+            before = std::exchange(latest, next.midpoint());
+        }
+        return sums;
+    }
 
     // c·k^derivative.
-    INLINE Ball<N> term(int row, int derivative) const {
-        Ball<N> term = (*this)[row];
+    template <int M>
+    INLINE Ball<M> term(int row, int derivative) const {
+        Ball<M> term((*this)[row]);
         for (int i = 0; i < derivative; ++i) {
-            term = matrix.is_whole ? term * (matrix.base + 2 * row) : term * matrix.harmonic<N>(row);
+            term = matrix.is_whole ? term * (matrix.base + 2 * row) : term * matrix.harmonic<M>(row);
         }
         return term;
     }
@@ -78,7 +100,7 @@ class Mode {
     double cut_off(int end, int outwards, int derivative) const {
         double ratio = matrix.tail_ratio(end + outwards, Ball<1>(value));
         for (int i = 0; i < derivative; ++i) ratio = rounded_up(ratio * (1 + 2 / abs(matrix.base + 2 * end)));
-        return term(end, derivative).magnitude() * geometric_sum(ratio);
+        return term<N>(end, derivative).magnitude() * geometric_sum(ratio);
     }
 };
 

@@ -1,16 +1,12 @@
 // The solutions that belong to a_n and b_n: ce and se, and the radial functions.
 #pragma once
 
-#include <array>
+#include <map>
 
 #include "radial.hpp"
 #include "taylor.hpp"
 
 namespace refimpl {
-
-// A real and an imaginary part, or a value and its slope. A zero that symmetry forces is exact.
-template <int N>
-using Pair = std::array<Ball<N>, 2>;
 
 enum Unit { RADIANS, DEGREES };
 constexpr int BOTH = -1;  // in place of a derivative: the value and the slope
@@ -38,6 +34,10 @@ class Periodic {
     Mode<N> mode;
     RadialSeries<N> series;
     Polynomials polynomials[2];
+    struct Phases {
+        Complex<N> once, twice;  // e^(iz) and e^(2iz)
+    };
+    std::map<std::pair<double, const char*>, Phases> cached_phases;
 
     void solve(const Matrix& matrix, double small, int least_last = 0) {
         mode.solve(matrix, small, least_last);
@@ -53,6 +53,17 @@ class Periodic {
         return unit == DEGREES ? Angle<N>::of_degrees(z) : Angle<N>::of_radians(z.ball<N>());
     }
 
+    // The modes of a grid share their angles. In two words a look-up would cost other arrays too much.
+    Phases phases_at(Number z, Unit unit, double small) {
+        std::pair key(z.nearby, z.bytes);
+        auto cached = cached_phases.find(key);
+        if (cached != cached_phases.end()) return cached->second;
+        Complex<N> phase = angle_of(z, unit).phase(small);
+        Phases phases{phase, phase * phase};
+        if (N > 2 && cached_phases.size() < 4096) cached_phases[key] = phases;
+        return phases;
+    }
+
     // The number of quarter turns in n·z, if symmetry about z makes every other derivative 0.
     std::optional<double> axis(int n, double z, Unit unit) const {
         if (z == 0) return 0;
@@ -63,14 +74,14 @@ class Periodic {
         return n * z / 90;
     }
 
-    Pair<N> fourier(bool is_sine, int n, Number z, Unit unit, int derivative, double small) const {
-        Complex<N> phase = angle_of(z, unit).phase(small), turn = phase * phase;
-        Complex<N> start = n % 2 ? phase : is_sine ? turn : Complex<N>{1, 0};
+    Pair<N> fourier(bool is_sine, int n, Number z, Unit unit, int derivative, double small) {
+        Phases phases = phases_at(z, unit, small);
+        Complex<N> start = n % 2 ? phases.once : is_sine ? phases.twice : Complex<N>{1, 0};
         std::optional<double> quarters = axis(n, z, unit);
         return one_or_both(derivative, [&](int times) -> Ball<N> {
             if (quarters && std::fmod(is_sine + times + *quarters, 2) != 0) return 0;
             if (n == 0 && mode.matrix.q == 0 && times > 0) return 0;
-            Complex<N> sum = mode.fourier_sum(start, turn, times);
+            Complex<N> sum = mode.fourier_sum(start, phases.twice, times);
             return is_sine ? sum.imag : sum.real;
         });
     }

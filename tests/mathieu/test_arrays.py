@@ -125,6 +125,13 @@ def test_an_argument_just_past_a_limit_is_refused(library):
         library.mathieu_a(0, ["1", "100000000.00000000000001"])
 
 
+@pytest.mark.parametrize("bad", [np.True_, 1.5, -1, "x"], ids=repr)
+def test_a_bad_entry_of_a_grid_is_named(bad):
+    mp.dps = 150
+    with pytest.raises(rf.InputError, match=r"at index \[1, 0\]"):
+        rf.mathieu_ce([[1], [bad]], 2, range(20))
+
+
 def test_complex_doubles_where_a_part_overflows():
     assert_equals_single_calls("mc", {"kind": 3, "n": 200, "q": 1, "z": [0.01, 0.1, 5.5]}, rf.fp)
 
@@ -147,7 +154,7 @@ def test_values_near_a_tie(name, n, q, z, vary):
 
 
 def test_exact_ties_round_to_even():
-    """At q = 0, ce_n'(z) is −n·sin nz, and so ±n/2 here. The other q raises the precision of the whole grid."""
+    """At q = 0, ce_n'(z) is −n·sin nz, and so ±n/2 here. The other q raises the grid's precision."""
     mp.prec, n = 2, np.c_[[5, 7]]
     arguments = {"n": n, "q": [[[0]], [[5000]]], "z": rf.deg(range(30, 3000, 180)), "derivative": 1}
     assert_equals_single_calls("ce", arguments)
@@ -192,5 +199,6 @@ def test_a_grid_decides_nearly_all_ordinary_entries(monkeypatch):
 @pytest.mark.parametrize("bits", [53, 500])
 def test_small_tiles_change_nothing(bits, monkeypatch):
     monkeypatch.setattr(entries, "_TILE", 30)
+    monkeypatch.setattr(entries, "_GRID_TILE", 30)
     mp.prec = bits
     assert_equals_single_calls("ce", {"n": ORDERS, "q": "30.3", "z": np.linspace(0, 2, 11)})

@@ -12,7 +12,7 @@ from refimpl.numerics.arrays import compiled
 
 BITS = 10
 TIE = 1 + 2.0**-BITS  # It is halfway from 1 to the next number of that many bits.
-UNIT = 2.0 ** (1 - BITS - compiled._FRACTION_BITS)  # The words are truncated to multiples of this.
+UNIT = 2.0**-30  # The words are truncated to multiples of this where the radius is from 4 to 8 of it.
 
 
 def rounded(words, radius):
@@ -22,20 +22,19 @@ def rounded(words, radius):
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_ball_on_one_side_of_a_tie_is_decided(sign):
-    assert rounded([sign * TIE, sign * -100 * UNIT], UNIT) == sign
-    assert rounded([sign * TIE, sign * 100 * UNIT], UNIT) == sign * (2 * TIE - 1)
+    assert rounded([sign * TIE, sign * -100 * UNIT], 5 * UNIT) == sign
+    assert rounded([sign * TIE, sign * 100 * UNIT], 5 * UNIT) == sign * (2 * TIE - 1)
 
 
 @pytest.mark.parametrize(
     ("words", "radius"),
     [
         ([TIE - 900 * UNIT], 1000 * UNIT),
-        ([TIE - 5 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 1e-300),
-        ([TIE - 5 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 0),
-        ([TIE - 10 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 8.9 * UNIT),
+        ([TIE - 14 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 7.9 * UNIT),
+        ([TIE, 1e-100], 0),
         ([0], 1e-300),
     ],
-    ids=["the radius", "truncated words", "an exact sum", "both errors", "around 0"],
+    ids=["the radius", "the radius and truncated words", "an exact sum", "around 0"],
 )
 def test_what_may_carry_a_ball_across_a_tie_leaves_it_undecided(words, radius):
     assert rounded(words, radius) is None

@@ -1,4 +1,4 @@
-"""The entries of an array that the kernel decides: its arguments on the way in, and its results on the way out.
+"""The entries of an array that the kernel decides: its arguments going in, and its results coming out.
 
 A ball of the kernel is a few doubles, its *words*, and a radius. An argument that is not a double goes in as
 such a ball. For `rf.fp` the kernel rounds its own results. At `mp.prec` it returns their balls, which are
@@ -86,15 +86,17 @@ def round_words(balls: Floats, bits: int) -> list[Value | None]:
 
     Under flush-to-zero a subnormal word is read as 0. The kernel's `rounded_up` leaves room for that.
     """
-    exponents = np.frexp(balls[:, 0])[1] - bits - _FRACTION_BITS
-    *words, radii = np.trunc(np.ldexp(balls.T, -exponents))
-    # Scaling is exact unless it gives less than 1, and truncation takes less than 1 from each word and from
-    # the radius. Twice the larger of two errors bounds their sum, and is exact in floats.
-    radii = 2 * np.maximum(radii, len(words) + 1) * balls.any(axis=1)
+    words, radii = balls.T[:-1], balls.T[-1]
+    # Count in units of 2^exponent, so that the radius is below 8. Scaling a word is exact unless it gives
+    # less than 1, and truncating it takes less than 1 away.
+    finest = np.ldexp(np.abs(words[0]), -bits - _FRACTION_BITS)
+    exponents = np.frexp(np.maximum(radii, finest))[1] - 3
+    errors = (8 + len(words)) * balls.any(axis=1)
+    words = np.trunc(np.ldexp(words, -exponents))
     middles = map(MPZ, words[0].tolist())
     for word in filter(np.any, words[1:]):
         middles = map(add, middles, map(MPZ, word.tolist()))
-    raws = map(round_interval, middles, map(int, radii.tolist()), exponents.tolist(), repeat(bits))
+    raws = map(round_interval, middles, errors.tolist(), exponents.tolist(), repeat(bits))
     return [raw and mp.make_mpf(raw) for raw in raws]
 
 
@@ -129,7 +131,7 @@ def _operand(array: Array) -> Array:
 
 
 def _degrees(angles: Array | InDegrees) -> Floats | None:
-    """The angles in degrees, if each is then a double. The kernel knows the zeros that symmetry forces there."""
+    """The angles in degrees, if each is then a double. There the kernel knows the exact zeros."""
     if isinstance(angles, InDegrees):
         return angles.floats
     degrees = []

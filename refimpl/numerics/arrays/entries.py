@@ -26,10 +26,11 @@ from refimpl.numerics.limits import require_room_for_results
 from refimpl.numerics.rounding import Value, to_double
 from refimpl.numerics.target import in_doubles, target_bits
 
-Grid: TypeAlias = Callable[[list[tuple[Any, ...]], list[Any]], list[Value | None]]
-"""For rows of the other arguments and for values of z, the results row by row, or None where it has none."""
+Grid: TypeAlias = Callable[[list[tuple[Any, ...]], list[Any]], list[list[Value | None]]]
+"""For rows of the other arguments and for values of z, a table of results, with None where it has none."""
 
 _TILE = 2**15
+_GRID_TILE = 2**11  # A grid holds a whole series for each of its rows and columns.
 _WORTH_PROBING = 64  # single calls
 _WORTH_A_GRID = 12  # single calls
 
@@ -41,10 +42,11 @@ def each_entry(
     bound = inspect.signature(single).bind(*args, **keywords)
     bound.apply_defaults()
     job = _Job(single, grid, bound.arguments)
-    size = job.results.size
-    if size > (_TILE if in_kernel(single.__name__) else _WORTH_PROBING):
+    size, is_compiled = job.results.size, bool(in_kernel(single.__name__))
+    if size > (_TILE if is_compiled else _WORTH_PROBING):
         job.probe()
-    for tile in _tiles([range(length) for length in job.results.shape]) if size else ():
+    tile_size = _GRID_TILE if grid and not is_compiled else _TILE
+    for tile in _tiles([range(length) for length in job.results.shape], tile_size) if size else ():
         job.fill(tile)
     results: Array = adopted(job.results)
     return results
@@ -111,33 +113,30 @@ class _Job:
 
 
 def _decided_on_grid(grid: Grid, arguments: dict[str, Array | InDegrees]) -> tuple[Indices, Array]:
-    """Places among the flattened entries, with the results there. There are none unless z has its own axes."""
+    """Places among the flattened entries, with their results. There are none unless z has its own axes."""
     z, others = arguments["z"], np.broadcast(*(array for name, array in arguments.items() if name != "z"))
     rows, columns = (np.arange(math.prod(x.shape)).reshape(x.shape) for x in (others, z))
-    cells = (rows * columns.size + columns).ravel()
-    values: list[Value | None] = []
-    if len(cells) == rows.size * columns.size:
+    cells = np.broadcast(rows, columns)
+    decided = {}
+    if cells.size == rows.size * columns.size:
         with suppress(RefimplError):  # The single calls have the message.
-            angles = (
-                map(parse.deg, z.floats.ravel().tolist()) if isinstance(z, InDegrees) else z.ravel().tolist()
-            )
+            angles = map(parse.deg, z.floats.flat) if isinstance(z, InDegrees) else z.flat
             table = grid(list(others), list(angles))
-            values = [table[cell] for cell in cells.tolist()]
-    places = [place for place, value in enumerate(values) if value is not None]
-    if in_doubles():
-        return np.array(places, int), np.array([to_double(values[place]) for place in places])
-    return np.array(places, int), np.fromiter((values[place] for place in places), object, len(places))
+            for place, (row, column) in enumerate(cells):
+                if (value := table[row][column]) is not None:
+                    decided[place] = to_double(value) if in_doubles() else value
+    return np.fromiter(decided, int), np.fromiter(decided.values(), float if in_doubles() else object)
 
 
-def _tiles(sides: list[range]) -> Iterator[tuple[slice, ...]]:
+def _tiles(sides: list[range], max_size: int) -> Iterator[tuple[slice, ...]]:
     """Halving the longest side keeps tiles square, so that their rows and their columns both share work."""
-    if math.prod(map(len, sides)) <= _TILE:
+    if math.prod(map(len, sides)) <= max_size:
         yield tuple(slice(side.start, side.stop) for side in sides)
         return
     axis = max(range(len(sides)), key=lambda axis: len(sides[axis]))
     middle = len(sides[axis]) // 2
     for half in (sides[axis][:middle], sides[axis][middle:]):
-        yield from _tiles([*sides[:axis], half, *sides[axis + 1 :]])
+        yield from _tiles([*sides[:axis], half, *sides[axis + 1 :]], max_size)
 
 
 @contextmanager
