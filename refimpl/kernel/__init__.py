@@ -22,8 +22,8 @@ Compiled: TypeAlias = Callable[..., Any]
 
 WORDS = 8
 """The number of doubles whose sum is the midpoint of one of the `balls`."""
-MAX_BITS = 400
-"""The highest precision that so many words serve, as in functions.hpp."""
+MAX_BITS = 370
+"""Past this precision too few of them would be narrow enough to repay their time."""
 _ROUNDED_AS_A_WHOLE = "mathieu_me", "mathieu_bloch", "mathieu_exponent"  # A negligible part of these is 0.
 
 

@@ -40,7 +40,6 @@ using Stages = ForEachStage<Stage>;
 
 // Only speed depends on this: the bits beyond a result's that a stage must have to be tried.
 constexpr int SPARE_BITS = 24;
-constexpr int MAX_BITS = Stage<MOST_WORDS>::BITS - SPARE_BITS;
 
 // Try the stages in turn until one says that it has decided.
 template <typename Attempt>

@@ -115,7 +115,7 @@ template <Answer ANSWER>
 PyObject* call(PyObject* self, PyObject* const* arguments, Py_ssize_t count) try {
     const Function& function = FUNCTIONS[PyLong_AsLong(self)];
     double bits = ANSWER == BALLS && count ? Operand::one_number(arguments[--count]) : 0;
-    if (ANSWER == BALLS && !Range{1, MAX_BITS, true}.holds(bits)) Py_RETURN_NONE;
+    if (ANSWER == BALLS && !Range{1, Stage<MOST_WORDS>::BITS, true}.holds(bits)) Py_RETURN_NONE;
     Py_ssize_t missing = Py_ssize_t(function.ranges.size()) - count;
     if (missing != 0 && !(missing == 1 && function.ranges.back().is_optional)) Py_RETURN_NONE;
     if (!rounds_to_nearest()) Py_RETURN_NONE;

@@ -6,7 +6,7 @@ Rounding never reverses an order, so if both ends of a ball round alike, so does
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -50,6 +50,23 @@ def decide(ball: Ball, target: int, what: object = None, by_parts: bool = False)
     if missing := max(real_missing, imag_missing):
         return None, missing if ball.rel_accuracy_bits() > 0 else math.inf
     return acb(real, imag) if in_balls() else mp.make_mpc((real._mpf_, imag._mpf_)), 0
+
+
+def decide_intervals(
+    middles: Iterable[int], radii: Iterable[int], exponents: Iterable[int], target: int
+) -> list[Value | None]:
+    """For each interval (middle ± radius)·2^exponent, the `mpf` to which both ends round, or else None.
+
+    This loop is most of the time of an array, so it makes each `mpf` without a call to `mp.make_mpf`.
+    """
+    results, new, mpf = [], object.__new__, mp.mpf
+    for middle, radius, exponent in zip(middles, radii, exponents, strict=True):
+        low, result = from_man_exp(middle - radius if radius else middle, exponent, target, "n"), None
+        if not radius or low == from_man_exp(middle + radius, exponent, target, "n"):
+            result = new(mpf)
+            result._mpf_ = low
+        results.append(result)
+    return results
 
 
 def negligible_exponent(ball: acb, bits: int, for_doubles: bool) -> int:
@@ -107,20 +124,13 @@ def _nearest(ball: arb, bits: int, what: object) -> tuple[_Raw | None, float]:
     error = max(_exponent(ball.rad()), exponent - working_bits())
     unit = min(error, exponent)
     middle, radius = MPZ(mantissa) << (exponent - unit), 1 << (error - unit)
-    if raw := round_interval(middle, radius, unit, bits, nearest):
-        return raw, 0
+    low = nearest(middle - radius, unit, bits, "n")
+    if low == nearest(middle + radius, unit, bits, "n"):
+        return low, 0
     is_tie = min(accuracy, working_bits()) > bits + _TIE + min(closeness(what), _CLOSEST_TIE)
     if is_tie and what is not NEVER_A_TIE:
         return nearest(middle, unit, bits, "n"), 0
     return None, max(bits - accuracy, 1)
-
-
-def round_interval(
-    middle: int, radius: int, exponent: int, bits: int, nearest: Callable[..., _Raw] = from_man_exp
-) -> _Raw | None:
-    """The rounding test: what every number in (middle ± radius)·2^exponent rounds to, if that is the same."""
-    low = nearest(middle - radius, exponent, bits, "n")
-    return low if low == nearest(middle + radius, exponent, bits, "n") else None
 
 
 def _nearest_double(mantissa: int, exponent: int, target: int, rounding: str) -> Any:

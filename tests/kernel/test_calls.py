@@ -322,4 +322,3 @@ def test_each_build_returns_balls_up_to_the_stated_precision(build):
     *words, radius = np.frombuffer(compiled(7, 33.3, kernel.MAX_BITS))
     assert len(words) == kernel.WORDS
     assert abs(mp.fsum(words) - rf.mathieu_a(7, 33.3)) <= radius < 2.0**-kernel.MAX_BITS
-    assert compiled(7, 33.3, kernel.MAX_BITS + 1) is None

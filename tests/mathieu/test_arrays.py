@@ -53,7 +53,7 @@ def assert_equals_single_calls(name, arguments, library=rf):
         assert library is rf.fp or list(map(type, array.flat)) == list(map(type, expected))
 
 
-@pytest.mark.parametrize("bits", [1, 24, 53, 82, 110, 180, 290, 400, 401])
+@pytest.mark.parametrize("bits", [1, 24, 53, 82, 110, 180, 290, kernel.MAX_BITS, kernel.MAX_BITS + 1])
 @pytest.mark.parametrize("name", ["a", "b", "band", "ce", "se", "mc", "ms"])
 def test_each_entry_is_the_single_call(name, bits):
     mp.prec, arguments = bits, scattered(name, 9 + bits % 7)
@@ -130,6 +130,12 @@ def test_a_bad_entry_of_a_grid_is_named(bad):
     mp.dps = 150
     with pytest.raises(rf.InputError, match=r"at index \[1, 0\]"):
         rf.mathieu_ce([[1], [bad]], 2, range(20))
+
+
+@pytest.mark.parametrize("digits", [30, 60])
+def test_many_radial_orders_at_each_point(digits):
+    mp.dps = digits
+    assert_equals_single_calls("mc", {"kind": 3, "n": np.c_[:17], "q": "30.3", "z": [0, 0.4]})
 
 
 def test_complex_doubles_where_a_part_overflows():

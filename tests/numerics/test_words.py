@@ -33,11 +33,21 @@ def test_a_ball_on_one_side_of_a_tie_is_decided(sign):
         ([TIE - 14 * UNIT, *[0.9 * UNIT] * (WORDS - 1)], 7.9 * UNIT),
         ([TIE, 1e-100], 0),
         ([0], 1e-300),
+        ([TIE], 2.0**-17),
+        ([1024, TIE - 1024], 2.0**-17),
     ],
-    ids=["the radius", "the radius and truncated words", "an exact sum", "around 0"],
+    ids=[
+        "the radius",
+        "the radius and truncated words",
+        "an exact sum",
+        "around 0",
+        "wide",
+        "words that cancel",
+    ],
 )
 def test_what_may_carry_a_ball_across_a_tie_leaves_it_undecided(words, radius):
     assert rounded(words, radius) is None
+    assert rounded([-word for word in words], radius) is None
 
 
 def test_an_exact_zero_is_decided():

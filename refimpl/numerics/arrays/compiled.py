@@ -2,7 +2,7 @@
 
 A ball of the kernel is a few doubles, its *words*, and a radius. An argument that is not a double goes in as
 such a ball. For `rf.fp` the kernel rounds its own results. At `mp.prec` it returns their balls, which are
-turned into integers here and then pass the same rounding test as every other ball.
+turned into integers here and then rounded by `numerics/rounding.py`, as every other ball is.
 """
 
 from __future__ import annotations
@@ -11,7 +11,6 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import repeat
 from operator import add
 
 import numpy as np
@@ -21,10 +20,11 @@ from mpmath.libmp import MPZ
 from refimpl import kernel
 from refimpl.kernel import WORDS
 from refimpl.numerics import parse
-from refimpl.numerics.arrays.aliases import Array, Floats, Indices
+from refimpl.numerics.arrays.aliases import Array, Flags, Floats, Indices
+from refimpl.numerics.balls import within
 from refimpl.numerics.errors import RefimplError
 from refimpl.numerics.exact import Exact, in_degrees
-from refimpl.numerics.rounding import Value, round_interval
+from refimpl.numerics.rounding import Value, decide_intervals
 from refimpl.numerics.target import in_balls, in_doubles, target_bits
 from refimpl.numerics.working import ball_precision
 
@@ -32,7 +32,11 @@ _FLOAT_TYPES = {int, float, np.int64, np.float64}
 _MAX_LOG2 = (
     1000  # Numbers between 2 to this power and its inverse are well within the range of normal floats.
 )
-_FRACTION_BITS = 32  # are kept below a result's last place. Only speed depends on it, as the rest is error.
+
+# Only speed depends on these.
+_FRACTION_BITS = 32  # The bits of a ball that lie further below a result's last place count as error.
+_TIE_STEP = 2**11
+_MANY_ORDERS, _MAX_BITS_FOR_MANY_ORDERS = 16, 150
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ def in_kernel(function: str) -> kernel.Compiled | None:
 
 def decided_by_kernel(function: str, arguments: Mapping[str, Array | InDegrees]) -> tuple[Indices, Array]:
     """Places among the flattened entries of the broadcast arguments, with the results there."""
+    if _single_calls_are_quicker(function, arguments):
+        return np.zeros(0, int), np.zeros(0, object)
     if in_kernel(f"{function}_degrees") and (degrees := _degrees(arguments["z"])) is not None:
         function, arguments = f"{function}_degrees", {**arguments, "z": degrees}
     compiled, operands = in_kernel(function), [_operand(array) for array in arguments.values()]
@@ -65,6 +71,14 @@ def decided_by_kernel(function: str, arguments: Mapping[str, Array | InDegrees])
         return places, values[places]
     size = np.broadcast(*operands).size
     return _results(np.frombuffer(compiled(*operands)).reshape(size, -1, WORDS + 1))
+
+
+def _single_calls_are_quicker(function: str, arguments: Mapping[str, Array | InDegrees]) -> bool:
+    """They share the Bessel functions of one q and z among all orders, and the kernel does not."""
+    if function not in ("mathieu_mc", "mathieu_ms") or target_bits() <= _MAX_BITS_FOR_MANY_ORDERS:
+        return False
+    n, q, z = (arguments[name].shape for name in ("n", "q", "z"))
+    return math.prod(np.broadcast_shapes(n, q, z)) >= _MANY_ORDERS * math.prod(np.broadcast_shapes(q, z))
 
 
 def _results(balls: Floats) -> tuple[Indices, Array]:
@@ -86,18 +100,29 @@ def round_words(balls: Floats, bits: int) -> list[Value | None]:
 
     Under flush-to-zero a subnormal word is read as 0. The kernel's `rounded_up` leaves room for that.
     """
-    words, radii = balls.T[:-1], balls.T[-1]
+    words, radii = balls.T[:-1].copy(), balls.T[-1]
     # Count in units of 2^exponent, so that the radius is below 8. Scaling a word is exact unless it gives
     # less than 1, and truncating it takes less than 1 away.
     finest = np.ldexp(np.abs(words[0]), -bits - _FRACTION_BITS)
     exponents = np.frexp(np.maximum(radii, finest))[1] - 3
     errors = (8 + len(words)) * balls.any(axis=1)
     words = np.trunc(np.ldexp(words, -exponents))
+    errors[_is_clear_of_ties(words, errors, bits)] = 0  # The middle then stands for the whole ball.
     middles = map(MPZ, words[0].tolist())
     for word in filter(np.any, words[1:]):
         middles = map(add, middles, map(MPZ, word.tolist()))
-    raws = map(round_interval, middles, errors.tolist(), exponents.tolist(), repeat(bits))
-    return [raw and mp.make_mpf(raw) for raw in raws]
+    return decide_intervals(middles, errors.tolist(), exponents.tolist(), bits)
+
+
+def _is_clear_of_ties(words: Floats, errors: Indices, bits: int) -> Flags:
+    """A quick sufficient test, for integer words, that spares most balls the rounding of their second end.
+
+    From 2^bits·_TIE_STEP on, every tie is a multiple of _TIE_STEP. The remainders here are exact.
+    """
+    first, others = np.abs(words[0]), np.abs(words[1:]).sum(axis=0)
+    is_large = (first >= 2.0 ** (bits + 1) * _TIE_STEP) & (first >= 4 * others)
+    remainders = (words - np.floor(words / _TIE_STEP) * _TIE_STEP).sum(axis=0) % _TIE_STEP
+    return is_large & (errors < remainders) & (remainders < _TIE_STEP - errors)
 
 
 def to_words(number: Exact | None) -> list[float]:
@@ -112,8 +137,8 @@ def to_words(number: Exact | None) -> list[float]:
         for _ in range(WORDS):
             words.append(float(rest))
             rest -= words[-1]
-        # The factor covers the rounding to a float, and the last term whatever underflows or is flushed.
-        return [*words, 2 * float(rest.abs_upper()) + 2.0**-_MAX_LOG2]
+        # Arb's radii have 30 bits, so a float holds one. The last term covers what underflows or is flushed.
+        return [*words, float(within(rest).rad()) + 2.0**-_MAX_LOG2]
 
 
 def _is_double(number: Exact) -> bool:
