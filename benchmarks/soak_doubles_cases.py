@@ -18,7 +18,7 @@ from numpy.random import Generator
 import refimpl as rf
 from refimpl.gold.midpoints import near_midpoints
 from refimpl.numerics.arrays.aliases import Array
-from refimpl.numerics.arrays.compiled import InDegrees
+from refimpl.numerics.arrays.entries import InDegrees
 
 SIZE = 600  # values in a batch: enough for a mode to be expanded about knots
 VALUES = ("a", "b", "band", "lambda", "width", "gap", "exponent")

@@ -29,7 +29,7 @@ from refimpl.mathieu.functions import fourier_coefficients
 from refimpl.mathieu.modes.matrix import first_harmonic
 from refimpl.numerics import parse
 from refimpl.numerics.arrays.aliases import Flags, Floats
-from refimpl.numerics.arrays.compiled import InDegrees
+from refimpl.numerics.arrays.entries import InDegrees
 from refimpl.numerics.arrays.ufunc import OfOrderAndQ, WithDerivative
 from refimpl.numerics.errors import InputError, quoted
 from refimpl.numerics.limits import MAX_ORDER, MAX_Q

@@ -61,7 +61,7 @@ def test_an_exact_zero_is_decided():
 )
 def test_the_words_of_a_fraction_hold_it(number):
     *words, radius = map(Fraction, compiled.to_words(parse.real(number, "x")))
-    assert abs(sum(words) - number) <= radius <= max(abs(number) / 2**420, 2.0**-999)
+    assert abs(sum(words) - number) <= radius <= max(abs(number) / 2**420, 2.0**-959)
 
 
 def test_the_words_of_a_multiple_of_pi_hold_it():

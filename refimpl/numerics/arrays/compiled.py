@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from operator import add
 
 import numpy as np
@@ -29,25 +28,12 @@ from refimpl.numerics.target import in_balls, in_doubles, target_bits
 from refimpl.numerics.working import ball_precision
 
 _FLOAT_TYPES = {int, float, np.int64, np.float64}
-_MAX_LOG2 = (
-    1000  # Numbers between 2 to this power and its inverse are well within the range of normal floats.
-)
+_MAX_LOG2 = 960  # Two doubles between 2^−960 and 2^960 in size cannot differ by a subnormal amount.
 
 # Only speed depends on these.
 _FRACTION_BITS = 32  # The bits of a ball that lie further below a result's last place count as error.
 _TIE_STEP = 2**11
 _MANY_ORDERS, _MAX_BITS_FOR_MANY_ORDERS = 16, 150
-
-
-@dataclass(frozen=True)
-class InDegrees:
-    """An array of floats as `deg` of it, without an object for each entry."""
-
-    floats: Floats
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return tuple(self.floats.shape)
 
 
 def in_kernel(function: str) -> kernel.Compiled | None:
@@ -57,11 +43,15 @@ def in_kernel(function: str) -> kernel.Compiled | None:
     return kernel.as_many_as_possible(function) if in_doubles() else kernel.balls(function, target_bits())
 
 
-def decided_by_kernel(function: str, arguments: Mapping[str, Array | InDegrees]) -> tuple[Indices, Array]:
+def decided_by_kernel(
+    function: str, arguments: Mapping[str, Array], z_in_degrees: bool
+) -> tuple[Indices, Array]:
     """Places among the flattened entries of the broadcast arguments, with the results there."""
     if _single_calls_are_quicker(function, arguments):
         return np.zeros(0, int), np.zeros(0, object)
-    if in_kernel(f"{function}_degrees") and (degrees := _degrees(arguments["z"])) is not None:
+    if z_in_degrees:
+        function += "_degrees"
+    elif in_kernel(f"{function}_degrees") and (degrees := _degrees(arguments["z"])) is not None:
         function, arguments = f"{function}_degrees", {**arguments, "z": degrees}
     compiled, operands = in_kernel(function), [_operand(array) for array in arguments.values()]
     assert compiled
@@ -73,7 +63,7 @@ def decided_by_kernel(function: str, arguments: Mapping[str, Array | InDegrees])
     return _results(np.frombuffer(compiled(*operands)).reshape(size, -1, WORDS + 1))
 
 
-def _single_calls_are_quicker(function: str, arguments: Mapping[str, Array | InDegrees]) -> bool:
+def _single_calls_are_quicker(function: str, arguments: Mapping[str, Array]) -> bool:
     """They share the Bessel functions of one q and z among all orders, and the kernel does not."""
     if function not in ("mathieu_mc", "mathieu_ms") or target_bits() <= _MAX_BITS_FOR_MANY_ORDERS:
         return False
@@ -105,7 +95,7 @@ def round_words(balls: Floats, bits: int) -> list[Value | None]:
     # less than 1, and truncating it takes less than 1 away.
     finest = np.ldexp(np.abs(words[0]), -bits - _FRACTION_BITS)
     exponents = np.frexp(np.maximum(radii, finest))[1] - 3
-    errors = (8 + len(words)) * balls.any(axis=1)
+    errors = np.where(balls.any(axis=1), 8 + len(words), 0)
     words = np.trunc(np.ldexp(words, -exponents))
     errors[_is_clear_of_ties(words, errors, bits)] = 0  # The middle then stands for the whole ball.
     middles = map(MPZ, words[0].tolist())
@@ -122,15 +112,16 @@ def _is_clear_of_ties(words: Floats, errors: Indices, bits: int) -> Flags:
     first, others = np.abs(words[0]), np.abs(words[1:]).sum(axis=0)
     is_large = (first >= 2.0 ** (bits + 1) * _TIE_STEP) & (first >= 4 * others)
     remainders = (words - np.floor(words / _TIE_STEP) * _TIE_STEP).sum(axis=0) % _TIE_STEP
-    return is_large & (errors < remainders) & (remainders < _TIE_STEP - errors)
+    is_clear: Flags = is_large & (errors < remainders) & (remainders < _TIE_STEP - errors)
+    return is_clear
 
 
 def to_words(number: Exact | None) -> list[float]:
     """The words and the radius of a ball that holds the number. Only a double has the radius 0."""
-    if number is None or (number and abs(number.size) > _MAX_LOG2):
-        return [math.nan, *[0.0] * WORDS]
-    if _is_double(number):
+    if number is not None and _is_double(number):
         return [float(number), *[0.0] * WORDS]
+    if number is None or abs(number.size) > _MAX_LOG2:
+        return [math.nan, *[0.0] * WORDS]
     words = []
     with ball_precision(53 * (WORDS + 1)):
         rest = number.ball()
@@ -142,9 +133,8 @@ def to_words(number: Exact | None) -> list[float]:
 
 
 def _is_double(number: Exact) -> bool:
-    return not number or (
-        not number.pi_power and abs(number.size) <= _MAX_LOG2 and float(number) == number.ratio
-    )
+    is_in_range = not number or abs(number.size) <= _MAX_LOG2
+    return is_in_range and not number.pi_power and float(number) == number.ratio
 
 
 def _operand(array: Array) -> Array:
@@ -155,10 +145,8 @@ def _operand(array: Array) -> Array:
     return balls.view(f"V{balls[0].nbytes}").reshape(array.shape)
 
 
-def _degrees(angles: Array | InDegrees) -> Floats | None:
+def _degrees(angles: Array) -> Floats | None:
     """The angles in degrees, if each is then a double. There the kernel knows the exact zeros."""
-    if isinstance(angles, InDegrees):
-        return angles.floats
     degrees = []
     for entry in angles.flat:
         if (angle := _parsed(entry)) is None or not _is_double(number := in_degrees(angle)):

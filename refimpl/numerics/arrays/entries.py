@@ -12,14 +12,15 @@ import inspect
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from refimpl.numerics import parse
-from refimpl.numerics.arrays.aliases import Array, Indices
+from refimpl.numerics.arrays.aliases import Array, Floats, Indices
 from refimpl.numerics.arrays.arguments import as_array, common_shape, require_same_labels
-from refimpl.numerics.arrays.compiled import InDegrees, decided_by_kernel, in_kernel
+from refimpl.numerics.arrays.compiled import decided_by_kernel, in_kernel
 from refimpl.numerics.arrays.number_array import adopted
 from refimpl.numerics.errors import RefimplError
 from refimpl.numerics.limits import require_room_for_results
@@ -33,6 +34,17 @@ _TILE = 2**15
 _GRID_TILE = 2**11  # A grid holds a whole series for each of its rows and columns.
 _WORTH_PROBING = 64  # single calls
 _WORTH_A_GRID = 12  # single calls
+
+
+@dataclass(frozen=True)
+class InDegrees:
+    """An array of floats for the z of ce or se, as `deg` of it, without an object for each entry."""
+
+    floats: Floats
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.floats.shape)
 
 
 def each_entry(
@@ -55,7 +67,7 @@ def each_entry(
 class _Job:
     def __init__(self, single: Callable[..., Value], grid: Grid | None, arguments: dict[str, object]) -> None:
         self._single, self._grid = single, grid
-        self._in_degrees = {name for name, value in arguments.items() if isinstance(value, InDegrees)}
+        self._in_degrees = isinstance(arguments.get("z"), InDegrees)
         require_same_labels(arguments)
         arrays = {
             name: value.floats if isinstance(value, InDegrees) else as_array(name, value)
@@ -86,23 +98,22 @@ class _Job:
 
         if in_kernel(self._single.__name__):
             with _collector_paused(), np.errstate(all="ignore"):
-                store(*decided_by_kernel(self._single.__name__, arguments))
+                store(*decided_by_kernel(self._single.__name__, arguments, self._in_degrees))
         if self._grid and is_left.sum() > max(is_left.size / 2, _WORTH_A_GRID):
-            store(*_decided_on_grid(self._grid, arguments))
+            store(*_decided_on_grid(self._grid, arguments, self._in_degrees))
         for index in (np.argwhere(is_left) + [side.start for side in tile]).tolist():
             self._call(tuple(index))
 
-    def _part(self, name: str, tile: tuple[slice, ...]) -> Array | InDegrees:
+    def _part(self, name: str, tile: tuple[slice, ...]) -> Array:
         """An argument's entries in a tile. An axis along which it is repeated keeps the length 1."""
         array = self._arrays[name]
-        part = array[tuple(side if n > 1 else slice(None) for side, n in zip(tile, array.shape, strict=True))]
-        return InDegrees(part) if name in self._in_degrees else part
+        return array[tuple(side if n > 1 else slice(None) for side, n in zip(tile, array.shape, strict=True))]
 
     def _call(self, index: tuple[int | np.intp, ...]) -> None:
         entries = {name: array.item(index) for name, array in self._spread.items()}
         try:
-            for name in self._in_degrees:
-                entries[name] = parse.deg(entries[name])
+            if self._in_degrees:
+                entries["z"] = parse.deg(entries["z"])
             value = self._single(**entries)
         except RefimplError as error:
             raise type(error)(f"at index {list(map(int, index))}: {error}") from None
@@ -112,7 +123,7 @@ class _Job:
         self.results[index] = entry
 
 
-def _decided_on_grid(grid: Grid, arguments: dict[str, Array | InDegrees]) -> tuple[Indices, Array]:
+def _decided_on_grid(grid: Grid, arguments: dict[str, Array], in_degrees: bool) -> tuple[Indices, Array]:
     """Places among the flattened entries, with their results. There are none unless z has its own axes."""
     z, others = arguments["z"], np.broadcast(*(array for name, array in arguments.items() if name != "z"))
     rows, columns = (np.arange(math.prod(x.shape)).reshape(x.shape) for x in (others, z))
@@ -120,8 +131,7 @@ def _decided_on_grid(grid: Grid, arguments: dict[str, Array | InDegrees]) -> tup
     decided = {}
     if cells.size == rows.size * columns.size:
         with suppress(RefimplError):  # The single calls have the message.
-            angles = map(parse.deg, z.floats.flat) if isinstance(z, InDegrees) else z.flat
-            table = grid(list(others), list(angles))
+            table = grid(list(others), [parse.deg(x) if in_degrees else x for x in z.flat])
             for place, (row, column) in enumerate(cells):
                 if (value := table[row][column]) is not None:
                     decided[place] = to_double(value) if in_doubles() else value
