@@ -21,7 +21,7 @@ Compiled: TypeAlias = Callable[..., Any]
 """Takes floats, ints, flat lists of them, and arrays of 32 or 64 bits. For all else it returns None."""
 
 WORDS = 8
-"""The number of doubles whose sum is the midpoint of one of the `balls`."""
+"""The number of doubles whose sum is the midpoint of a ball from `as_balls`."""
 MAX_BITS = 370
 """Past this precision too few of them would be narrow enough to repay their time."""
 _ROUNDED_AS_A_WHOLE = "mathieu_me", "mathieu_bloch", "mathieu_exponent"  # A negligible part of these is 0.
@@ -63,7 +63,7 @@ def as_many_as_possible(name: str) -> Compiled | None:
     return _module.as_many_as_possible(name.removeprefix("mathieu_")) if _module else None
 
 
-def balls(name: str, bits: int) -> Compiled | None:
+def as_balls(name: str, bits: int) -> Compiled | None:
     """The function before its rounding to `bits` bits, if the kernel has it and has enough words.
 
     It returns the bytes of `WORDS` doubles and a radius for each entry in turn, or for both parts of each if

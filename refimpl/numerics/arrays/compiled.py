@@ -16,8 +16,7 @@ import numpy as np
 from mpmath import mp
 from mpmath.libmp import MPZ
 
-from refimpl import kernel
-from refimpl.kernel import WORDS
+from refimpl.kernel import WORDS, Compiled, as_balls, as_many_as_possible
 from refimpl.numerics import parse
 from refimpl.numerics.arrays.aliases import Array, Flags, Floats, Indices
 from refimpl.numerics.balls import within
@@ -36,11 +35,11 @@ _TIE_STEP = 2**11
 _MANY_ORDERS, _MAX_BITS_FOR_MANY_ORDERS = 16, 150
 
 
-def in_kernel(function: str) -> kernel.Compiled | None:
+def in_kernel(function: str) -> Compiled | None:
     """The kernel's form of a public function for the results that are wanted now, if it has one."""
     if in_balls():
         return None
-    return kernel.as_many_as_possible(function) if in_doubles() else kernel.balls(function, target_bits())
+    return as_many_as_possible(function) if in_doubles() else as_balls(function, target_bits())
 
 
 def decided_by_kernel(
