@@ -18,7 +18,6 @@ from refimpl.mathieu.ode.oscillation import Oscillation
 from refimpl.mathieu.series.radial import radial_loss
 from refimpl.mathieu.series.symmetry import is_forced_zero
 from refimpl.numerics import parse
-from refimpl.numerics.algorithms.roots import bracketed_root
 from refimpl.numerics.balls import Ball, is_positive, midpoint
 from refimpl.numerics.broadcast import broadcasting
 from refimpl.numerics.errors import InputError, LimitError, quoted
@@ -26,6 +25,7 @@ from refimpl.numerics.exact import RIGHT_ANGLE, ZERO, Exact
 from refimpl.numerics.limits import MAX_Q
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.precision import Call, first_answer, refine
+from refimpl.numerics.roots import bracketed_root
 from refimpl.numerics.types import Float, Value
 
 MAX_INDEX = 10**9

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 import gmpy2
 from flint import acb, arb
@@ -14,9 +14,8 @@ from mpmath import mp
 from refimpl.numerics.arithmetic import Arithmetic
 from refimpl.numerics.balls import Ball, from_rational, midpoint
 from refimpl.numerics.errors import UnprovedError
-from refimpl.numerics.estimate import EXACT, Estimate
 from refimpl.numerics.types import Rational as Rational
-from refimpl.numerics.working import Float, ball_precision, magnitude, mantissa_exp, working, working_bits
+from refimpl.numerics.working import Float, ball_precision, mantissa_exp, working, working_bits
 
 _LOG2_PI = math.log2(math.pi)
 
@@ -77,30 +76,6 @@ class Exact(Arithmetic):
     def ball(self) -> arb:
         ratio = arb(from_rational(self.ratio))
         return ratio * arb.pi() ** self.pi_power if self.pi_power else ratio
-
-    def estimate(self) -> Estimate:
-        value = self.rounded()
-        if not self.pi_power and cast(gmpy2.mpfr, value).rc == 0:
-            return Estimate(value)
-        return Estimate(value, magnitude(value) + 1 - working_bits())
-
-    def cos_sin(self) -> tuple[Estimate, Estimate]:
-        """Cosine and sine, however large the angle is. They are exact at multiples of π/2."""
-        bits = working_bits()
-        quarters, rest = 0, self
-        if self.pi_power == 1:
-            quarters = int((4 * self.ratio + 1) // 2)
-            rest = Exact(self.ratio - gmpy2.mpq(quarters, 2), 1)
-        size = rest.size
-        with working(bits + 1 + math.ceil(max(size, 0))):
-            angle = rest.rounded()
-        sin, cos = gmpy2.sin_cos(angle)
-        cos_error, sin_error = (1 - bits, min(size, 0) + 1 - bits) if rest else (EXACT, EXACT)
-        if quarters % 2:
-            cos, sin, cos_error, sin_error = -sin, cos, sin_error, cos_error
-        if quarters % 4 >= 2:
-            cos, sin = -cos, -sin
-        return Estimate(cos, cos_error), Estimate(sin, sin_error)
 
     def __float__(self) -> float:
         """The nearest float: 0 or infinite outside the range of floats."""
@@ -163,14 +138,6 @@ class ExactComplex:
 
     def ball(self) -> acb:
         return acb(self.real.ball(), self.imag.ball())
-
-    def estimate(self) -> Estimate:
-        return self.real.estimate() + self.imag.estimate() * 1j
-
-    def cos_sin(self) -> tuple[Estimate, Estimate]:
-        cos, sin = self.real.cos_sin()
-        cos_iy, sin_iy = (self.imag.estimate() * 1j).cos_sin()
-        return cos * cos_iy - sin * sin_iy, sin * cos_iy + cos * sin_iy
 
     def __neg__(self) -> ExactComplex:
         return ExactComplex(-self.real, -self.imag)

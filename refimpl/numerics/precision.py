@@ -18,12 +18,11 @@ from flint import arb
 
 from refimpl.numerics.balls import Ball
 from refimpl.numerics.errors import LimitError, PrecisionError, RangeError, UnprovedError, quoted
-from refimpl.numerics.estimate import Estimate
 from refimpl.numerics.float_modes import require_round_to_nearest
 from refimpl.numerics.limits import MAX_WORKING_BITS
-from refimpl.numerics.rounding import Value, decide, to_float
+from refimpl.numerics.rounding import Value, decide
 from refimpl.numerics.target import delivering, target_bits
-from refimpl.numerics.working import ball_precision, magnitude, working, working_bits
+from refimpl.numerics.working import ball_precision, working, working_bits
 
 _Answer = TypeVar("_Answer")
 _FIRST_TRY = 32  # bits above the target. Only speed depends on it: the radius decides.
@@ -159,9 +158,7 @@ def refine_all(
         results.clear()
         worst = 0.0
         for ball in compute():
-            value, missing = decide(
-                ball.ball() if isinstance(ball, Estimate) else ball, target, what, by_parts
-            )
+            value, missing = decide(ball, target, what, by_parts)
             results.append(value)
             worst = max(worst, missing)
         return worst
@@ -176,10 +173,3 @@ def ball_of(compute: Callable[[], Value]) -> arb:
         is_negative, mantissa, exponent, length = compute()._mpf_
     middle = int(-mantissa if is_negative else mantissa), exponent
     return arb(middle, (1, exponent + length - working_bits())) if mantissa else arb(0)
-
-
-def estimate_of(compute: Callable[[], Value]) -> Estimate:
-    """A public function's real value at the working precision, for use in a formula."""
-    with delivering(working_bits()):
-        value = to_float(compute())
-    return Estimate(value, magnitude(value) + 1 - working_bits())

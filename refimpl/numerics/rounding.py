@@ -1,11 +1,13 @@
 """The one rounding: a ball becomes a result only if every number in it would give that result.
 
 Rounding never reverses an order, so if both ends of a ball round alike, so does the true value between them.
+The one exception is a ball that stays on a tie however narrow it gets. Either neighbour then serves.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -23,6 +25,9 @@ from refimpl.numerics.working import Float, working, working_bits
 
 _Raw: TypeAlias = tuple[int, int, int, int]
 """The sign, mantissa, exponent and bit count inside an `mpf`."""
+
+NEVER_A_TIE = "an entry of an array"
+"""In place of a call: a ball that holds a tie stays undecided, so that only the single call settles it."""
 
 _TIE = 64  # a value this many bits, and its call's `closeness`, from the midpoint of two floats is a tie
 _CLOSEST_TIE = 2**13  # more than arguments that are doubles can reach
@@ -46,6 +51,23 @@ def decide(ball: Ball, target: int, what: object = None, by_parts: bool = False)
     if missing := max(real_missing, imag_missing):
         return None, missing if ball.rel_accuracy_bits() > 0 else math.inf
     return acb(real, imag) if in_balls() else mp.make_mpc((real._mpf_, imag._mpf_)), 0
+
+
+def decide_intervals(
+    middles: Iterable[int], radii: Iterable[int], exponents: Iterable[int], target: int
+) -> list[Value | None]:
+    """For each interval (middle ± radius)·2^exponent, the `mpf` to which both ends round, or else None.
+
+    This loop is most of the time of an array, so it makes each `mpf` without a call to `mp.make_mpf`.
+    """
+    results, new, mpf = [], object.__new__, mp.mpf
+    for middle, radius, exponent in zip(middles, radii, exponents, strict=True):
+        low, result = from_man_exp(middle - radius if radius else middle, exponent, target, "n"), None
+        if not radius or low == from_man_exp(middle + radius, exponent, target, "n"):
+            result = new(mpf)
+            result._mpf_ = low
+        results.append(result)
+    return results
 
 
 def negligible_exponent(ball: acb, bits: int, for_doubles: bool) -> int:
@@ -106,7 +128,8 @@ def _nearest(ball: arb, bits: int, what: object) -> tuple[_Raw | None, float]:
     low = nearest(middle - radius, unit, bits, "n")
     if low == nearest(middle + radius, unit, bits, "n"):
         return low, 0
-    if min(accuracy, working_bits()) > bits + _TIE + min(closeness(what), _CLOSEST_TIE):
+    is_tie = min(accuracy, working_bits()) > bits + _TIE + min(closeness(what), _CLOSEST_TIE)
+    if is_tie and what is not NEVER_A_TIE:
         return nearest(middle, unit, bits, "n"), 0
     return None, max(bits - accuracy, 1)
 

@@ -12,7 +12,6 @@ from mpmath import mp
 import refimpl as rf
 from refimpl.numerics import parse
 
-
 TABLES = Path(__file__).parents[2] / "tables"
 POINTS = re.findall(
     r"\| ([ab])_(\d), [ab]_(\d) \| (\S+) \| (\S+) \|", (TABLES / "README.md").read_text("utf-8")

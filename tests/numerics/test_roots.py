@@ -4,8 +4,8 @@ import gmpy2
 import pytest
 from flint import arb, fmpq
 
-from refimpl.numerics.algorithms.roots import bracketed_root
 from refimpl.numerics.balls import from_float
+from refimpl.numerics.roots import bracketed_root
 from refimpl.numerics.working import precision
 
 THIRD = fmpq(1, 3)

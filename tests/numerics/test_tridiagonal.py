@@ -5,7 +5,6 @@ from unittest.mock import Mock
 import gmpy2
 import numpy as np
 import pytest
-
 from refimpl.numerics.algorithms import tridiagonal
 
 

@@ -26,8 +26,10 @@ _EPSILON = 2.0**-52
 
 def least_ratio_in_floats(basis: Basis, count: int) -> tuple[Float, Float]:
     """Two numbers between which the least ratio lies. They are about 1e-9 of it apart."""
-    with delivering_doubles():
-        values = np.asarray(mathieu_b(np.arange(1, count + 3), basis.q), dtype=float)
+    orders = range(1, count + 3)
+    with delivering_doubles():  # An array would go to the kernel, which a gold table never uses.
+        found = [mathieu_b(m, basis.q) for m in orders] if basis.is_for_table else mathieu_b(orders, basis.q)
+    values = np.asarray(found, dtype=float)
     with in_floats():
         blocks = [_largest(basis, first, values[first - 1 :: 2]) for first in (1, 2)[:count]]
     with working(64):

@@ -10,13 +10,12 @@ from refimpl.audit.studies import sweep
 from refimpl.mathieu.modes.guess import entries
 from refimpl.mathieu.modes.matrix import Matrix
 from refimpl.mathieu.solve import Mode, solve
-from refimpl.numerics.algorithms.kernels import dot
-from refimpl.numerics.algorithms.tridiagonal import locate, solve_tridiagonal, sturm
 from refimpl.numerics.balls import log2_magnitude, midpoint
 from refimpl.numerics.exact import Exact
 from refimpl.numerics.precision import Call, raise_precision_until
 from refimpl.numerics.target import delivering
 from refimpl.numerics.text import bits_of
+from refimpl.numerics.tridiagonal import dot, locate, solve_tridiagonal, sturm
 from refimpl.numerics.types import Float
 
 

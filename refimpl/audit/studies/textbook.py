@@ -18,11 +18,11 @@ from refimpl.mathieu.functions import mathieu_coefficients
 from refimpl.mathieu.grid import mathieu_grid
 from refimpl.mathieu.modes.matrix import first_harmonic
 from refimpl.mathieu.series.bessel import bessel_sequence
-from refimpl.numerics.algorithms.kernels import dot
 from refimpl.numerics.balls import midpoint
 from refimpl.numerics.exact import ZERO, Exact, cos_sin
 from refimpl.numerics.rounding import to_float
 from refimpl.numerics.target import delivering
+from refimpl.numerics.tridiagonal import dot
 from refimpl.numerics.working import Float, precision, working_bits
 
 Method = TypeVar("Method", bound=Callable[..., list[Float]])

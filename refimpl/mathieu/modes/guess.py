@@ -7,9 +7,9 @@ import math
 import gmpy2
 
 from refimpl.mathieu.modes.matrix import Matrix
-from refimpl.numerics.algorithms.tridiagonal import locate
 from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.tridiagonal import locate
 from refimpl.numerics.working import Float, working, working_bits
 
 _FLOAT_BITS = 50  # what a result in floats is good for

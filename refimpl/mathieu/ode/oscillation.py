@@ -78,8 +78,8 @@ class Oscillation:
     def require_no_zero_under_barrier(self) -> None:
         """Show for the second kind that w > 0 > w' up to the turning point, as `turns` assumes.
 
-        For the other kinds it follows from w(0)·w'(0) = 0. With no barrier, the signs at 0 are those of the
-        Wronskian and of a strip's reactive power, which is an integral of a square.
+        For the other kinds it follows from w(0)·w'(0) = 0. With no barrier, Green's identity and the
+        Wronskian give the signs at 0 (docs/proof/zeros.md).
         """
         if is_positive(self.at_origin):
             return

@@ -12,7 +12,6 @@ the ray's side.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import mul, sub
 
@@ -23,12 +22,12 @@ from refimpl.mathieu.modes.guess import entries
 from refimpl.mathieu.modes.matrix import Matrix
 from refimpl.mathieu.ray.double_point import closest_bits, double_point_ahead, meeting_error
 from refimpl.mathieu.ray.eigenpair import Eigenpair
-from refimpl.numerics import cache
-from refimpl.numerics.algorithms.tridiagonal import solve_tridiagonal
-from refimpl.numerics.balls import dot, from_float, is_positive
+from refimpl.numerics import balls, cache
+from refimpl.numerics.balls import from_float, is_positive
 from refimpl.numerics.errors import PrecisionError, quoted
 from refimpl.numerics.exact import Number
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.tridiagonal import dot, solve_tridiagonal
 from refimpl.numerics.working import Float, log_add, magnitude, precision, precision_of, working, working_bits
 
 _MOST_CHANGE = 0.3  # of the vector in one step
@@ -71,7 +70,7 @@ def followed_pair(matrix: Matrix, q: Number) -> Eigenpair:
         vector = dict(zip(point.rows, map(_ball, point.vector), strict=True))
         if matrix.is_folded and 0 in vector:
             vector[0] *= arb(2).sqrt()
-        overlap = dot(pair.coefficients, (vector.get(row, 0) for row in pair.rows))
+        overlap = balls.dot(pair.coefficients, (vector.get(row, 0) for row in pair.rows))
         if abs(overlap * overlap - 1) > 1 / 16:
             raise PrecisionError(
                 f"order {quoted(matrix.order)} cannot be told from its neighbour at q = {quoted(q)}; "
@@ -142,7 +141,7 @@ def _step(matrix: Matrix, point: Point, q: Float, bits: int) -> tuple[Point, flo
         if found is None:
             return point, math.inf
         value, vector = found
-        overlap = _dot(vector, before)
+        overlap = dot(vector, before)
         if overlap.real < 0:
             vector, overlap = [-c for c in vector], -overlap
         norm = _norm(vector)
@@ -179,30 +178,25 @@ def _rayleigh_iteration(
     couplings = [q] * (len(diagonal) - 1)
     if matrix.is_folded and not rows.start:
         couplings[0] *= gmpy2.sqrt(2)
-    quotient = _dot(diagonal, map(mul, vector, vector)) + 2 * _dot(couplings, map(mul, vector, vector[1:]))
+    quotient = dot(diagonal, map(mul, vector, vector)) + 2 * dot(couplings, map(mul, vector, vector[1:]))
     # For tiny q the quotient is a diagonal entry, which would make a poor pivot. So start a little away from
     # it, but far nearer to it than any neighbour.
-    value = quotient / _dot(vector, vector) + q / abs(q) * gmpy2.exp2(
+    value = quotient / dot(vector, vector) + q / abs(q) * gmpy2.exp2(
         min(magnitude(q), point.gap(matrix)) - 10
     )
     least_pivot = gmpy2.div_2exp(abs(value) + abs(q), working_bits())
     for _ in range(_ITERATIONS):
         solved = solve_tridiagonal([entry - value for entry in diagonal], couplings, vector, least_pivot)
-        square_sum = _dot(solved, solved)
+        square_sum = dot(solved, solved)
         if not square_sum:
             return None
-        shift = _dot(vector, solved) / square_sum
+        shift = dot(vector, solved) / square_sum
         left = _norm([c - shift * y for c, y in zip(vector, solved, strict=True)]) / _norm(solved)
         scale = 1 / gmpy2.sqrt(square_sum)
         value, vector = value + shift, [scale * y for y in solved]
         if magnitude(left) < point.residual(matrix):
             return value, vector
     return None
-
-
-def _dot(xs: Iterable[Float], ys: Iterable[Float]) -> Float:
-    total: Float = sum(map(mul, xs, ys))
-    return total
 
 
 def _ball(x: Float) -> acb:

@@ -1,8 +1,8 @@
 """A function of numbers, applied to every entry of arrays that broadcast.
 
 The result is filled one *tile* at a time, a block of up to 32,768 entries, so that the working memory does
-not grow with the arrays. The kernel or the function's bulk form computes most of a tile at once. The other
-entries, and so every error message, come from single calls.
+not grow with the arrays. The kernel computes what it can of a tile, and then the function's form for grids.
+The other entries, and so every error message, come from single calls.
 """
 
 from __future__ import annotations
@@ -10,41 +10,35 @@ from __future__ import annotations
 import gc
 import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from refimpl.kernel import Compiled, as_many_as_possible
 from refimpl.numerics import parse
 from refimpl.numerics.arrays.aliases import Array, Floats, Indices
 from refimpl.numerics.arrays.arguments import as_array, common_shape, require_same_labels
+from refimpl.numerics.arrays.compiled import decided_by_kernel, in_kernel
 from refimpl.numerics.arrays.number_array import adopted
-from refimpl.numerics.arrays.reals import Reals
 from refimpl.numerics.errors import RefimplError
-from refimpl.numerics.float_modes import flushes_subnormals
 from refimpl.numerics.limits import require_room_for_results
 from refimpl.numerics.rounding import Value, to_double
 from refimpl.numerics.target import in_doubles, target_bits
 
-Tile: TypeAlias = dict[str, tuple[Reals, Indices]]
-"""For each argument its distinct numbers, and which of them each entry of a tile has."""
-Bulk: TypeAlias = Callable[[Tile], Iterable[tuple[Indices, Array]]]
-"""Gives places in a tile with their results. What it leaves out goes to single calls."""
+Grid: TypeAlias = Callable[[list[tuple[Any, ...]], list[Any]], list[list[Value | None]]]
+"""For rows of the other arguments and for values of z, a table of results, with None where it has none."""
 
-FEW = 12
-"""So few entries are quicker one by one."""
 _TILE = 2**15
-_WORTH_PROBING = 64  # entries
-_LARGE_BLOCK = 2**21  # floats
+_GRID_TILE = 2**11  # A grid holds a whole series for each of its rows and columns.
+_WORTH_PROBING = 64  # single calls
+_WORTH_A_GRID = 12  # single calls
 
 
 @dataclass(frozen=True)
 class InDegrees:
-    """An array of floats as `deg` of it, without an object for each entry."""
+    """An array of floats for the z of ce or se, as `deg` of it, without an object for each entry."""
 
     floats: Floats
 
@@ -54,31 +48,26 @@ class InDegrees:
 
 
 def each_entry(
-    single: Callable[..., Value], args: tuple[object, ...], keywords: dict[str, object], bulk: Bulk | None
+    single: Callable[..., Value], args: tuple[object, ...], keywords: dict[str, object], grid: Grid | None
 ) -> Array:
     """The array of what `single` gives for each entry of its broadcast arguments."""
     bound = inspect.signature(single).bind(*args, **keywords)
     bound.apply_defaults()
-    if flushes_subnormals():
-        bulk = None  # its error bounds assume gradual underflow
-    job = _Job(single, bound.arguments)
-    size = job.results.size
-    if size > (_TILE if bulk else _WORTH_PROBING):
+    job = _Job(single, grid, bound.arguments)
+    size, is_compiled = job.results.size, bool(in_kernel(single.__name__))
+    if size > (_TILE if is_compiled else _WORTH_PROBING):
         job.probe()
-    passes = [
-        *(_kernel_passes(single.__name__) if in_doubles() else ()),
-        *([bulk] if bulk and size > FEW else ()),
-    ]
-    for tile in _tiles([range(length) for length in job.results.shape]) if size else ():
-        job.fill(tile, passes)
+    tile_size = _GRID_TILE if grid and not is_compiled else _TILE
+    for tile in _tiles([range(length) for length in job.results.shape], tile_size) if size else ():
+        job.fill(tile)
     results: Array = adopted(job.results)
     return results
 
 
 class _Job:
-    def __init__(self, single: Callable[..., Value], arguments: dict[str, object]) -> None:
-        self._single = single
-        self._in_degrees = {name for name, value in arguments.items() if isinstance(value, InDegrees)}
+    def __init__(self, single: Callable[..., Value], grid: Grid | None, arguments: dict[str, object]) -> None:
+        self._single, self._grid = single, grid
+        self._in_degrees = isinstance(arguments.get("z"), InDegrees)
         require_same_labels(arguments)
         arrays = {
             name: value.floats if isinstance(value, InDegrees) else as_array(name, value)
@@ -98,39 +87,33 @@ class _Job:
                 for place in (array.argmin(), array.argmax()):
                     self._call(np.unravel_index(place, array.shape))
 
-    def fill(self, tile: tuple[slice, ...], passes: list[Bulk]) -> None:
-        shape = self.results[tile].shape
-        flat, left = np.zeros(math.prod(shape), self.results.dtype), np.ones(shape, bool)
-        if passes:
-            # Once glibc has freed a block this large it keeps the memory of smaller ones. Otherwise every
-            # temporary array gets new pages from the system, which takes a third of the time.
-            np.empty(_LARGE_BLOCK)
-            numbers = {name: self._distinct(name, tile, shape) for name in self._arrays}
-            with _collector_paused(), np.errstate(all="ignore"):  # what overflows is NaN, and undecided
-                for bulk in passes:
-                    if not len(rest := np.flatnonzero(left)):
-                        break
-                    for places, values in bulk(
-                        {name: (x, which[rest]) for name, (x, which) in numbers.items()}
-                    ):
-                        flat = flat.astype(np.result_type(flat, values), copy=False)
-                        flat[rest[places]], left.flat[rest[places]] = values, False
-            self.results = self.results.astype(flat.dtype, copy=False)
-            self.results[tile] = flat.reshape(shape)
-        for index in (np.argwhere(left) + [side.start for side in tile]).tolist():
+    def fill(self, tile: tuple[slice, ...]) -> None:
+        is_left = np.ones(self.results[tile].shape, bool)
+        arguments = {name: self._part(name, tile) for name in self._arrays}
+
+        def store(places: Indices, values: Array) -> None:
+            self.results = self.results.astype(np.result_type(self.results, values), copy=False)
+            self.results[tile].flat[places] = values
+            is_left.flat[places] = False
+
+        if in_kernel(self._single.__name__):
+            with _collector_paused(), np.errstate(all="ignore"):
+                store(*decided_by_kernel(self._single.__name__, arguments, self._in_degrees))
+        if self._grid and is_left.sum() > max(is_left.size / 2, _WORTH_A_GRID):
+            store(*_decided_on_grid(self._grid, arguments, self._in_degrees))
+        for index in (np.argwhere(is_left) + [side.start for side in tile]).tolist():
             self._call(tuple(index))
 
-    def _distinct(self, name: str, tile: tuple[slice, ...], shape: tuple[int, ...]) -> tuple[Reals, Indices]:
+    def _part(self, name: str, tile: tuple[slice, ...]) -> Array:
+        """An argument's entries in a tile. An axis along which it is repeated keeps the length 1."""
         array = self._arrays[name]
-        part = array[tuple(side if n > 1 else slice(None) for side, n in zip(tile, array.shape, strict=True))]
-        reals, places = Reals.distinct(part.ravel(), name in self._in_degrees)
-        return reals, np.broadcast_to(places.reshape(part.shape), shape).ravel()
+        return array[tuple(side if n > 1 else slice(None) for side, n in zip(tile, array.shape, strict=True))]
 
     def _call(self, index: tuple[int | np.intp, ...]) -> None:
         entries = {name: array.item(index) for name, array in self._spread.items()}
         try:
-            for name in self._in_degrees:
-                entries[name] = parse.deg(entries[name])
+            if self._in_degrees:
+                entries["z"] = parse.deg(entries["z"])
             value = self._single(**entries)
         except RefimplError as error:
             raise type(error)(f"at index {list(map(int, index))}: {error}") from None
@@ -140,30 +123,30 @@ class _Job:
         self.results[index] = entry
 
 
-def _kernel_passes(function: str) -> Iterator[Bulk]:
-    """The kernel's forms of a function. They take the entries whose arguments are exactly doubles."""
+def _decided_on_grid(grid: Grid, arguments: dict[str, Array], in_degrees: bool) -> tuple[Indices, Array]:
+    """Places among the flattened entries, with their results. There are none unless z has its own axes."""
+    z, others = arguments["z"], np.broadcast(*(array for name, array in arguments.items() if name != "z"))
+    rows, columns = (np.arange(math.prod(x.shape)).reshape(x.shape) for x in (others, z))
+    cells = np.broadcast(rows, columns)
+    decided = {}
+    if cells.size == rows.size * columns.size:
+        with suppress(RefimplError):  # The single calls have the message.
+            table = grid(list(others), [parse.deg(x) if in_degrees else x for x in z.flat])
+            for place, (row, column) in enumerate(cells):
+                if (value := table[row][column]) is not None:
+                    decided[place] = to_double(value) if in_doubles() else value
+    return np.fromiter(decided, int), np.fromiter(decided.values(), float if in_doubles() else object)
 
-    def run(compiled: Compiled, in_degrees: bool, tile: Tile) -> list[tuple[Indices, Array]]:
-        values = compiled(
-            *(x.doubles(in_degrees and name == "z")[which] for name, (x, which) in tile.items())
-        )
-        decided = np.flatnonzero(~np.isnan(values))
-        return [(decided, values[decided])] if len(decided) else []
 
-    for suffix in ("", "_degrees"):
-        if compiled := as_many_as_possible(function + suffix):
-            yield partial(run, compiled, bool(suffix))
-
-
-def _tiles(sides: list[range]) -> Iterator[tuple[slice, ...]]:
+def _tiles(sides: list[range], max_size: int) -> Iterator[tuple[slice, ...]]:
     """Halving the longest side keeps tiles square, so that their rows and their columns both share work."""
-    if math.prod(map(len, sides)) <= _TILE:
+    if math.prod(map(len, sides)) <= max_size:
         yield tuple(slice(side.start, side.stop) for side in sides)
         return
     axis = max(range(len(sides)), key=lambda axis: len(sides[axis]))
     middle = len(sides[axis]) // 2
     for half in (sides[axis][:middle], sides[axis][middle:]):
-        yield from _tiles([*sides[:axis], half, *sides[axis + 1 :]])
+        yield from _tiles([*sides[:axis], half, *sides[axis + 1 :]], max_size)
 
 
 @contextmanager

@@ -1,11 +1,18 @@
-"""Finite symmetric tridiagonal matrices in floats or gmpy2 numbers. Nothing here is proved."""
+"""Vectors and symmetric tridiagonal matrices in floats or gmpy2 numbers. Nothing here is proved."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import mul
 
 from refimpl.numerics.types import Float
+
+
+def dot(xs: Iterable[Float], ys: Iterable[Float]) -> Float:
+    """Σ x_k·y_k, over the shorter of the two."""
+    total: Float = sum(map(mul, xs, ys))
+    return total
 
 
 def solve_tridiagonal(

@@ -1,1 +1,0 @@
-"""The estimating evaluator, which only the antenna and `bulk` still use."""

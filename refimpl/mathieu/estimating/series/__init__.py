@@ -1,1 +1,0 @@
-"""The functions from their coefficients: Fourier sums and series in Bessel products."""
