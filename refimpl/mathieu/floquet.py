@@ -25,7 +25,7 @@ from refimpl.mathieu.modes.two_sided import Expansion, one_term
 from refimpl.mathieu.ode.exponent import exponent, has_real_trace
 from refimpl.mathieu.ode.floquet_solution import floquet_expansion, floquet_solution
 from refimpl.mathieu.ode.fundamental import solution
-from refimpl.mathieu.ray.order import continued_pair, is_order_proved
+from refimpl.mathieu.ray.order import continued_pair
 from refimpl.mathieu.series.quasiperiodic import periodic, quasiperiodic
 from refimpl.mathieu.solve import solve
 from refimpl.numerics import parse
@@ -34,7 +34,7 @@ from refimpl.numerics.broadcast import broadcasting
 from refimpl.numerics.exact import RIGHT_ANGLE, Exact, Number
 from refimpl.numerics.parse import Argument
 from refimpl.numerics.precision import Call, refine
-from refimpl.numerics.target import delivering, in_doubles
+from refimpl.numerics.target import delivering, in_balls, in_doubles
 from refimpl.numerics.types import Value
 
 _FAR_BITS = 1000
@@ -223,7 +223,7 @@ def _me_expansion(nu: Number, q: Number) -> Expansion:
         harmonics = [base + 2 * j for j in pair.rows]
         return Expansion(pair.value, pair.rows, harmonics, pair.coefficients, pair.decay), 4 * len(pair.rows)
 
-    return cached(("me", nu, q, is_order_proved(q)), make)
+    return cached(("me", nu, q, in_balls()), make)
 
 
 def _fundamental(is_odd: bool, a: Argument, q: Argument, z: Argument, derivative: Argument) -> Value:

@@ -14,11 +14,12 @@ from flint import arb
 
 from refimpl.mathieu.modes.guess import guess_eigenvalue, guess_peak, require_affordable_mode, rows_around
 from refimpl.mathieu.modes.matrix import Matrix, first_harmonic, negative_pivots
-from refimpl.mathieu.ray.order import continued_pair, is_order_proved
+from refimpl.mathieu.ray.order import continued_pair
 from refimpl.numerics.balls import BOUND_BITS, Ball, cached, from_float, within
 from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.limits import require_affordable
+from refimpl.numerics.target import in_balls
 from refimpl.numerics.working import ball_precision, working_bits
 
 
@@ -85,7 +86,7 @@ def solve(is_sine: bool, order: int, q: Number) -> Mode:
         mode = _solve(is_sine, order, q)
         return mode, len(mode.coefficients) * (4 if q.imag else 2)
 
-    return cached(("mode", is_sine, order, q, is_order_proved(q)), make)
+    return cached(("mode", is_sine, order, q, q.imag and in_balls()), make)
 
 
 def _solve(is_sine: bool, order: int, q: Number) -> Mode:

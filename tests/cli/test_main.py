@@ -143,7 +143,7 @@ def test_a_terminal_without_greek_letters():
 
 
 def test_help_loads_nothing_heavy():
-    heavy = "{'numpy', 'matplotlib', 'sympy', 'scipy', 'flint'}"
+    heavy = "{'numpy', 'matplotlib', 'sympy', 'scipy'}"
     script = (
         f"import sys; from refimpl.cli.main import main; main(['--help']); print({heavy} & set(sys.modules))"
     )

@@ -87,9 +87,9 @@ def once(action):
 
 
 def test_the_digest_follows_the_code_and_not_its_place_or_line_ends(copy):
-    edit(copy / "proof" / "enclose.py", b"\n", b"\r\n")
+    edit(copy / "mathieu" / "enclose.py", b"\n", b"\r\n")
     assert digest_of(copy) == digest_of(PACKAGE)
-    edit(copy / "proof" / "enclose.py", b"import", b"import ")
+    edit(copy / "mathieu" / "enclose.py", b"import", b"import ")
     assert digest_of(copy) != digest_of(PACKAGE)
 
 

@@ -298,6 +298,23 @@ def test_the_end_of_a_ray_may_be_too_near_a_double_point(side, monkeypatch):
         rf.enclose("b", 2, located(2, 0, 6.93j, 11.19)[0].imag * (1 + side * 1e-12) * 1j)
 
 
+def test_an_ordinary_call_follows_the_ray_where_its_end_is_too_near_for_the_proof(monkeypatch):
+    q = located(2, 0, 6.93j, 11.19)[0].imag * (1 - 1e-12) * 1j
+    proved = rf.mathieu_b(2, q)
+    rf.clear_cache()
+    monkeypatch.setattr(path, "_NEAREST_BITS", 12)
+    assert rf.mathieu_b(2, q) == proved
+    with pytest.raises(rf.PrecisionError, match="double point"):
+        rf.enclose("b", 2, q)
+
+
+def test_an_order_that_is_all_but_an_integer_is_followed_without_the_proof(monkeypatch):
+    """For small q, λ_ν tends to a_n as ν falls to an even n (DLMF 28.12(i))."""
+    expected = rf.mathieu_a(2, "0.5+0.1j")
+    monkeypatch.setattr(order, "proved_pair", None)
+    assert rf.mathieu_lambda("2." + "0" * 300 + "1", "0.5+0.1j") == expected
+
+
 def test_a_neighbour_that_stays_very_near_does_not_stop_the_ray():
     value = rf.enclose("lambda", "10.000000000000001", "100j")
     assert complex(value) == pytest.approx(complex(rf.enclose("b", 10, "100j")), 1e-12)

@@ -80,8 +80,8 @@ def test_far_out_the_decaying_solution_is_the_hankel_function(q):
 @pytest.mark.parametrize("name", ["mc2", "ms2", "mc3", "ms4"])
 @pytest.mark.parametrize("n", [1, 2])
 def test_the_decaying_solution_gives_the_tiny_values_at_0_that_the_series_does(name, n, monkeypatch):
-    by_series = evaluate(name, n, 400, 0, [0, 1]).tolist()
+    by_series = [evaluate(name, n, 400, 0, derivative) for derivative in (0, 1)]
     monkeypatch.setattr(radial, "_COSTLY_BITS", -math.inf)
     monkeypatch.setattr(radial, "decay_rate", spy := Mock(wraps=radial.decay_rate))
-    assert evaluate(name, n, 400, 0, [0, 1]).tolist() == by_series
+    assert [evaluate(name, n, 400, 0, derivative) for derivative in (0, 1)] == by_series
     assert spy.called

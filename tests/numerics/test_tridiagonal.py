@@ -5,7 +5,8 @@ from unittest.mock import Mock
 import gmpy2
 import numpy as np
 import pytest
-from refimpl.numerics.algorithms import tridiagonal
+
+from refimpl.numerics import tridiagonal
 
 
 def test_solve_tridiagonal_against_a_dense_solver():

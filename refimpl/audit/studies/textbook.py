@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Hashable
 from functools import wraps
 from itertools import count
+from operator import mul
 from typing import TypeVar, cast
 
 import gmpy2
@@ -59,7 +60,8 @@ class Textbook:
     def fourier_sum(self, is_sine: bool, n: int, z: Exact) -> Float:
         """ce_n(z) = Σ A_k cos kz or se_n(z) = Σ B_k sin kz (DLMF 28.4)."""
         coefficients = self._coefficients(is_sine, n)
-        return dot(coefficients, self._cosines_or_sines(is_sine, n % 2, z, _rounded_up(len(coefficients))))
+        basis = self._cosines_or_sines(is_sine, n % 2, z, _rounded_up(len(coefficients)))
+        return gmpy2.fsum(map(mul, coefficients, basis))
 
     def radial_series(self, is_sine: bool, n: int, z: Exact) -> Float:
         """Mc_n^(2)(z) or Ms_n^(2)(z) by the Bessel products of DLMF 28.24, with the usual offset s = 0."""

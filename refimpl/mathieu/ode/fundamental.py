@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from flint import acb, arb
@@ -62,8 +61,8 @@ class _Grid:
     """Steps of one length along the real axis, so that all the points of a trajectory share them."""
 
     def __init__(self, a: Number, q: Number) -> None:
-        self._type: Callable[[Any], Ball] = acb if a.imag or q.imag else arb
-        self._equation = Equation(self._type(a.ball()), self._type(q.ball()))
+        self._type: Any = acb if a.imag or q.imag else arb
+        self._equation = Equation(*map(self._type, (a.ball(), q.ball())))
         self._step = self._type(self._equation.longest_step(arb(0), arb(0)))
         self._bits = working_bits()
 

@@ -32,6 +32,10 @@ _MOST_FAILURES = 14
 _Result = TypeVar("_Result")
 
 
+class TooNearError(PrecisionError):
+    """The end of the ray is too near a double point for the proof."""
+
+
 def proved_pair(matrix: Matrix, q: Number) -> Eigenpair:
     """The eigenpair of the matrix's order at about the working precision. q is not 0."""
     link, loss = cache.remembered(
@@ -108,7 +112,7 @@ class _Path:
         """Move t towards the goal, as far as the present region allows."""
         region = self.link.simple.region
         if log2_magnitude(region.radius) < log2_magnitude(region.origin) - _NEAREST_BITS:
-            raise meeting_error(self.effort.what, region.origin)
+            raise TooNearError(*meeting_error(self.effort.what, region.origin).args)
 
         def attempt() -> tuple[acb, acb, Link]:
             way = goal - self.t

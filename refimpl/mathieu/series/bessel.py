@@ -61,10 +61,12 @@ def hankel_growth(order: arb | int, x: arb) -> tuple[arb, arb]:
 def argument_bits(size: float) -> int:
     """The precision in which to give an x of about 2^size. Only speed depends on it.
 
-    The phase needs x after its binary point, and Arb's power series, for 2x below the precision, cancel.
+    The phase needs x after its binary point, and Arb's power series, for 2x below the precision, cancel. If
+    they cancel half of the bits, Arb falls back on a quadrature that is thousands of times slower.
     """
     bits = working_bits() + math.ceil(max(size, 0))
-    return bits + (math.ceil(2 * LOG2_E * 2**size) if size + 1 < math.log2(bits + 1) else 0)
+    loss = math.ceil(2 * LOG2_E * 2**size) if size + 1 < math.log2(bits + 1) else 0
+    return max(bits, loss + 32) + loss
 
 
 def upward_loss(log2_x: float, count: int) -> int:
