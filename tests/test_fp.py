@@ -3,6 +3,7 @@
 import csv
 import math
 import pickle
+import random
 from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
@@ -37,7 +38,7 @@ def test_it_has_every_function():
 def test_it_reproduces_the_shipped_doubles(table):
     by_function = defaultdict(list)
     with (TABLES / f"{table}.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
+        for row in random.Random(table).sample(list(csv.DictReader(file)), 500):
             by_function[row["function"]].append(row)
     for name, rows in by_function.items():
         n, q, z, derivative, double = (

@@ -160,7 +160,8 @@ def _decays_steeply(is_sine: bool, kind: int, order: int, q: Number, z: Number) 
     """Whether this is a multiple of Ke or Ko whose series cancels so far that `_decaying` is quicker."""
     if kind != 3 or q.imag or z.imag or q.real.ratio > 0 or 16 * order**2 > -q.real.ratio:
         return False
-    return product_series_loss(is_sine, kind, order, q, z) > _COSTLY_BITS + 10 * target_bits()
+    bits = max(10 * target_bits(), working_bits())  # a caller may have paid for the cancellation already
+    return product_series_loss(is_sine, kind, order, q, z) > _COSTLY_BITS + bits
 
 
 def _decaying(mode: Mode, z: Exact) -> tuple[acb, arb]:
