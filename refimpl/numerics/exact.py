@@ -74,6 +74,8 @@ class Exact(Arithmetic):
         return +product
 
     def ball(self) -> arb:
+        if not self.ratio:
+            return arb(0)
         ratio = arb(from_rational(self.ratio))
         return ratio * arb.pi() ** self.pi_power if self.pi_power else ratio
 

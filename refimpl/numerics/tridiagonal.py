@@ -39,14 +39,14 @@ def sturm(diagonal: Sequence[Float], squares: Sequence[Float], x: Float) -> tupl
     is exactly zero raises ZeroDivisionError in floats, and gives NaN in `mpfr`.
     """
     below = 0
-    pivot: Float = 1.0
-    rate = total = 0 * pivot  # the rate is the pivot's logarithmic derivative
+    zero = rate = total = 0 * x  # The rate is the pivot's logarithmic derivative. Mixed types are slow.
+    one = pivot = zero + 1
     for entry, square in zip(reversed(diagonal), reversed(squares), strict=True):
         shift = square / pivot
         pivot = entry - x - shift
-        rate = (shift * rate - 1) / pivot
+        rate = (shift * rate - one) / pivot
         total += rate
-        if pivot < 0:
+        if pivot < zero:
             below += 1
     return below, total
 

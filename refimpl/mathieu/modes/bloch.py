@@ -62,7 +62,7 @@ class Bloch:
             return 0
         n = self.m + (cast(int, round(self.nu)) + self.m) % 2
         splitting = 3 + n * (self.q.size - 2) - 2 * LOG2_E * math.lgamma(n) if n else 0
-        return -min(max(Matrix(self.nu).log2_gap, splitting), 0)
+        return -max(Matrix(self.nu).log2_gap, splitting) if splitting < 0 else 0
 
     def own_row(self) -> tuple[int, int]:
         """The j of μ, and the sign of μ. An integer ν counts as the limit from above."""

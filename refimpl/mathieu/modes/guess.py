@@ -9,7 +9,7 @@ import gmpy2
 from refimpl.mathieu.modes.matrix import Matrix
 from refimpl.numerics.exact import Exact, Number
 from refimpl.numerics.limits import require_affordable
-from refimpl.numerics.tridiagonal import locate
+from refimpl.numerics.tridiagonal import locate, sturm
 from refimpl.numerics.working import Float, working, working_bits
 
 _FLOAT_BITS = 50  # what a result in floats is good for
@@ -18,36 +18,38 @@ _SPARE_ROWS = 2  # for tiny q, the bound on the tail of a radial series is too l
 
 def guess_eigenvalue(matrix: Matrix, q: Exact, rank: int) -> Float:
     """The eigenvalue that has `rank` others below it, for real q ≠ 0, to about the working precision."""
-    order, depth = float(matrix.order.real), abs(float(q))
+    order, q_float = abs(matrix.base_in_floats.real + 2 * matrix.own_row), float(q)
+    depth = abs(q_float)
     # Weyl's inequality bounds it, as |2q·cos 2z| ≤ 2|q|. Also the potential lies below a parabola, so the
     # eigenvalue lies below a level of the harmonic oscillator.
     low = order**2 - 2 * depth - 1
     high = min(order**2 + 2 * depth + 1, -2 * depth + (4 * order + 10) * math.sqrt(depth) + (order + 3) ** 2)
 
-    value: Float = matrix.order.rounded() ** 2
-    if depth > 1e-8:  # otherwise the change, of size q², is below a float's last place
-        rows = rows_around(matrix, q.size, high, matrix.own_row, _FLOAT_BITS // 2 + 5)
-        start = asymptotic(matrix.corner < 0, order, float(q))
+    value: Float
+    if depth > 1e-8:
+        rows = rows_around(matrix, q.size, high, matrix.own_row, _FLOAT_BITS / 2)
+        start = asymptotic(matrix.corner < 0 or matrix.base_in_floats == 2, order, q_float)
         tolerance = math.sqrt(rounding_scale(start, depth) * 2.0**-_FLOAT_BITS)
-        value = locate(*entries(matrix, rows, float(q)), rank, (low, high), start, tolerance)
+        value = gmpy2.mpfr(locate(*entries(matrix, rows, q_float), rank, (low, high), start, tolerance))
+    else:  # the change, of size q², is below a float's last place
+        value = matrix.order.rounded() ** 2 + (0 if matrix.own_row else matrix.corner * q.rounded())
 
-    def newton(start: Float, bits: int, step_bits: float) -> Float:
-        """Iterate at this precision until a step is so many bits below the eigenvalue's scale."""
-        rows = rows_around(matrix, q.size, float(start), matrix.own_row, bits // 2 + 5)
-        with working(bits):
-            scale = rounding_scale(gmpy2.mpfr(start), q.rounded())
-            tolerance = (scale if matrix.is_two_sided else gmpy2.sqrt(scale)) * gmpy2.exp2(-step_bits)
-            bracket = gmpy2.mpfr(low), gmpy2.mpfr(high)
-            return locate(*entries(matrix, rows, q.rounded()), rank, bracket, gmpy2.mpfr(start), tolerance)
-
-    # A step doubles the right bits, so the precision doubles too, and the last step needs no confirmation.
+    # One of Newton's steps doubles the right bits, so the precision doubles too.
     precisions = [working_bits()]
     while precisions[0] > 2 * _FLOAT_BITS + 12:
         precisions.insert(0, precisions[0] // 2 + 4)
     for bits in precisions:
-        value = newton(value, bits, bits / 2)
-    if matrix.is_two_sided:  # but here a neighbour may be so close that a step gains only one bit
-        value = newton(value, working_bits(), working_bits() - 8)
+        rows = rows_around(matrix, q.size, float(value), matrix.own_row, bits / 2)
+        with working(bits):
+            diagonal, squares = entries(matrix, rows, q.rounded())
+            if not matrix.is_two_sided:
+                _, total = sturm(diagonal, squares, value)
+                value -= 1 / total if gmpy2.is_regular(total) else 0
+                continue
+            # Here a neighbour may be so close that a step gains only one bit, so iterate within a bracket.
+            step_bits = bits - 8 if bits == precisions[-1] else bits // 2
+            least_step = rounding_scale(value, q.rounded()) * gmpy2.exp2(-step_bits)
+            value = locate(diagonal, squares, rank, (gmpy2.mpfr(low), gmpy2.mpfr(high)), value, least_step)
     return value
 
 
@@ -58,12 +60,9 @@ def rounding_scale(value: Float, q: Float) -> Float:
 
 def entries(matrix: Matrix, rows: range, q: Float) -> tuple[list[Float], list[Float]]:
     """The diagonal and the squared off-diagonal of the symmetric matrix in these rows, in the type of q."""
-    base: Float
-    if matrix.is_two_sided:
-        base = float(matrix.base.real) if isinstance(q, float) else matrix.base.rounded()
-    else:
-        base = int(matrix.base.real.ratio)
-    diagonal = [(base + 2 * row) ** 2 for row in rows]
+    is_float = isinstance(q, float) or not matrix.is_two_sided
+    base = matrix.base_in_floats.real if is_float else matrix.base.rounded()
+    diagonal: list[Float] = [k * k for k in (base + 2 * row for row in rows)]
     squares = [q * q] * (len(rows) - 1) + [0.0]
     if not (matrix.is_two_sided or rows.start):
         diagonal[0] += matrix.corner * q
@@ -86,9 +85,10 @@ def asymptotic(is_sine: bool, order: float, q: float) -> float:
 
 def guess_peak(matrix: Matrix, q: float, value: float, rows: range) -> int:
     """The last row at which a periodic family's vector has a local maximum. No entry is much larger."""
-    if abs(q) <= max(float(matrix.order.real), 0.5):
+    first = matrix.base_in_floats.real
+    if abs(q) <= max(first + 2 * matrix.own_row, 0.5):
         return matrix.own_row
-    first, ratio = int(matrix.base.real.ratio), 0.0  # the ratio of a coefficient to the one before it
+    ratio = 0.0  # the ratio of a coefficient to the one before it
     for row in reversed(rows):
         inverse = (value - (first + 2 * row) ** 2) / q - ratio
         if abs(inverse) < 1:
@@ -111,12 +111,12 @@ def rows_needed(first_harmonic: float, row: int, value: float, log2_q: float, bi
         excess = k * k - value
         if excess > twice_q:
             decay += math.log2(excess + math.sqrt(excess * excess - twice_q * twice_q)) - log2_q - 1
-    return row + 1 + _SPARE_ROWS
+    return row + 1 + (_SPARE_ROWS if log2_q < -4 else 0)
 
 
 def rows_around(matrix: Matrix, log2_q: float, value: float, peak: int, bits: float) -> range:
     """The rows in which a vector falls by so many bits from its peak. `value` is Re λ."""
-    base = complex(matrix.base)
+    base = matrix.base_in_floats
     start = abs(base.real + 2 * peak)
     last = start + 2 * rows_needed(start, 0, value + base.imag**2, log2_q, bits)
     first = math.ceil((-last - base.real) / 2) if matrix.is_two_sided else 0

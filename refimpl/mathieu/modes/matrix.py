@@ -7,7 +7,7 @@ neighbours do not: each ratio is a function of the one before alone (docs/proof/
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import gmpy2
 from flint import acb, arb
@@ -44,6 +44,7 @@ class Matrix:
     """This multiple of q is added to the first entry of the diagonal."""
 
     @staticmethod
+    @lru_cache(maxsize=1024)
     def periodic(is_sine: bool, order: int) -> Matrix:
         """The matrix of ce_n or se_n."""
         first = first_harmonic(is_sine, order)
@@ -54,7 +55,11 @@ class Matrix:
     def order(self) -> Number:
         return self.base if self.is_two_sided else Exact(self.base.real.ratio + 2 * self.own_row)
 
-    @property
+    @cached_property
+    def base_in_floats(self) -> complex:
+        return complex(self.base)
+
+    @cached_property
     def is_folded(self) -> bool:
         """Whether row 0 is the constant term of ce_n. Then x_0 = 2·A_0 and w_0 = 1/2; any other w_l is 1."""
         return not (self.is_two_sided or self.base)
