@@ -27,8 +27,12 @@ class Mode {
             return std::tuple(m.q.nearby, m.q.bytes, m.base, m.corner.nearby, m.home);
         };
         ++uses;
-        if (last >= least_last && key(wanted) == key(matrix)) return;
+        if (last >= least_last && key(wanted) == key(matrix)) {
+            if (N > 2 && uses == 4) cache_derivative_terms();
+            return;
+        }
         matrix = wanted, uses = 1;
+        derivative_terms.clear();
         Guess guess = search(matrix, small);
         value = eigenvalue<N>(matrix, guess, small);
         peak = guess.peak;
@@ -71,6 +75,7 @@ class Mode {
 
   private:
     std::vector<Ball<N>> coefficients;
+    std::vector<Ball<N>> derivative_terms;  // c·k, for a mode that is in use at many angles
     int middle = 0;  // the rows after this one are so small that half as many words will do
 
     // The steps from `row` down to just above `end`, in M words. The pair holds the last two results.
@@ -86,9 +91,17 @@ class Mode {
         return sums;
     }
 
+    void cache_derivative_terms() {
+        std::vector<Ball<N>> terms;
+        for (int row = first; row <= last; ++row) terms.push_back(term<N>(row, 1));
+        derivative_terms = std::move(terms);
+    }
+
     // c·k^derivative.
     template <int M>
     INLINE Ball<M> term(int row, int derivative) const {
+        if (N > 2 && derivative == 1 && !derivative_terms.empty())
+            return Ball<M>(derivative_terms[row - first]);
         Ball<M> term((*this)[row]);
         for (int i = 0; i < derivative; ++i) {
             term = matrix.is_whole ? term * (matrix.base + 2 * row) : term * matrix.harmonic<M>(row);
