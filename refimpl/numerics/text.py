@@ -13,13 +13,13 @@ from refimpl.numerics.balls import Ball, ends
 from refimpl.numerics.errors import PrecisionError
 from refimpl.numerics.limits import MAX_WORKING_BITS
 from refimpl.numerics.precision import noting_calls
-from refimpl.numerics.rounding import Value, closeness, negligible_exponent, to_float
+from refimpl.numerics.rounding import Value, closeness, negligible_exponent
 from refimpl.numerics.target import delivering
 from refimpl.numerics.working import Float, precision_of, working
 
 DOUBLE_DIGITS = 17
 """Enough to name any binary64."""
-SPARE_BITS = 24  # past the last digit, at the first try
+_SPARE_BITS = 32  # past the last digit at the first try: enough that a table seldom needs a second
 
 _TIE_BITS = 160
 _NEGLIGIBLE_BITS = 64
@@ -63,7 +63,7 @@ def rounded_parts(
     that may be 0, and is below 2^−64 units of the other part, counts as 0. With `in_doubles`, it must
     underflow too. Long arguments, which could put a value nearer than that, take both searches further.
     """
-    spare = SPARE_BITS
+    spare = _SPARE_BITS
     while True:
         with delivering(bits + spare), noting_calls() as calls:
             values = compute()
@@ -88,7 +88,8 @@ def rounded_parts(
 
 def _ends_of_number(value: Value, bits: int) -> list[tuple[Float, Float]]:
     """For each part of a value of `bits` bits, that part plus and minus a unit in its last place or more."""
-    parts = map(to_float, (value.real, value.imag) if hasattr(value, "_mpc_") else (value,))
+    raw_parts = value._mpc_ if hasattr(value, "_mpc_") else [value._mpf_]
+    parts = ((-1) ** sign * mantissa * gmpy2.exp2(exponent) for sign, mantissa, exponent, _ in raw_parts)
     return [(x - gmpy2.div_2exp(x, bits - 1), x + gmpy2.div_2exp(x, bits - 1)) for x in parts]
 
 

@@ -62,7 +62,9 @@ class _Grid:
 
     def __init__(self, a: Number, q: Number) -> None:
         self._type: Any = acb if a.imag or q.imag else arb
-        self._equation = Equation(*map(self._type, (a.ball(), q.ball())))
+        a_ball: Ball = a.ball()
+        q_ball: Ball = q.ball()
+        self._equation = Equation(self._type(a_ball), self._type(q_ball))
         self._step = self._type(self._equation.longest_step(arb(0), arb(0)))
         self._bits = working_bits()
 
