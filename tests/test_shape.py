@@ -14,7 +14,7 @@ import pytest
 import refimpl as rf
 
 PACKAGE = Path(rf.__file__).parent
-LAYERS = "plain kernel numerics files mathieu proof fp special antenna symbolic gold audit report cli".split()  # noqa: SIM905
+LAYERS = "plain kernel numerics files mathieu fp special antenna proof symbolic gold audit report cli".split()  # noqa: SIM905
 PATHS = {
     ".".join(("refimpl", *path.relative_to(PACKAGE).with_suffix("").parts)).removesuffix(".__init__"): path
     for path in sorted(PACKAGE.rglob("*.py"))
@@ -61,7 +61,7 @@ def test_no_imports_go_in_a_circle():
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, refimpl as rf; rf.fp.mathieu_a(1, 1); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"numpy", "flint", "sympy", "scipy", "matplotlib"} & set(loaded.split())
+    assert not {"numpy", "sympy", "scipy", "matplotlib"} & set(loaded.split())
 
 
 def test_every_public_name_exists_and_is_documented():

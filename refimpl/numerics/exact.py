@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass, field
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 import gmpy2
+from flint import acb, arb
 from mpmath import mp
 
 from refimpl.numerics.arithmetic import Arithmetic
-from refimpl.numerics.estimate import EXACT, Estimate, Float, magnitude, mantissa_exp, working, working_bits
+from refimpl.numerics.balls import Ball, from_rational, midpoint
+from refimpl.numerics.errors import UnprovedError
 from refimpl.numerics.types import Rational as Rational
+from refimpl.numerics.working import Float, ball_precision, mantissa_exp, working, working_bits
 
 _LOG2_PI = math.log2(math.pi)
 
@@ -28,7 +31,7 @@ class Exact(Arithmetic):
     _hash: int = field(init=False)  # every look-up in the cache needs it
 
     def __post_init__(self) -> None:
-        assign, size = object.__setattr__, EXACT
+        assign, size = object.__setattr__, -math.inf
         if self.ratio:
             top, bottom = abs(int(self.ratio.numerator)), int(self.ratio.denominator)
             size = math.log2(top) - math.log2(bottom) + self.pi_power * _LOG2_PI
@@ -70,29 +73,11 @@ class Exact(Arithmetic):
             product = gmpy2.const_pi() ** self.pi_power * self.ratio
         return +product
 
-    def estimate(self) -> Estimate:
-        value = self.rounded()
-        if not self.pi_power and cast(gmpy2.mpfr, value).rc == 0:
-            return Estimate(value)
-        return Estimate(value, magnitude(value) + 1 - working_bits())
-
-    def cos_sin(self) -> tuple[Estimate, Estimate]:
-        """Cosine and sine, however large the angle is. They are exact at multiples of π/2."""
-        bits = working_bits()
-        quarters, rest = 0, self
-        if self.pi_power == 1:
-            quarters = int((4 * self.ratio + 1) // 2)
-            rest = Exact(self.ratio - gmpy2.mpq(quarters, 2), 1)
-        size = rest.size
-        with working(bits + 1 + math.ceil(max(size, 0))):
-            angle = rest.rounded()
-        sin, cos = gmpy2.sin_cos(angle)
-        cos_error, sin_error = (1 - bits, min(size, 0) + 1 - bits) if rest else (EXACT, EXACT)
-        if quarters % 2:
-            cos, sin, cos_error, sin_error = -sin, cos, sin_error, cos_error
-        if quarters % 4 >= 2:
-            cos, sin = -cos, -sin
-        return Estimate(cos, cos_error), Estimate(sin, sin_error)
+    def ball(self) -> arb:
+        if not self.ratio:
+            return arb(0)
+        ratio = arb(from_rational(self.ratio))
+        return ratio * arb.pi() ** self.pi_power if self.pi_power else ratio
 
     def __float__(self) -> float:
         """The nearest float: 0 or infinite outside the range of floats."""
@@ -153,13 +138,8 @@ class ExactComplex:
     def rounded(self) -> Float:
         return gmpy2.mpc(self.real.rounded(), self.imag.rounded())
 
-    def estimate(self) -> Estimate:
-        return self.real.estimate() + self.imag.estimate() * 1j
-
-    def cos_sin(self) -> tuple[Estimate, Estimate]:
-        cos, sin = self.real.cos_sin()
-        cos_iy, sin_iy = (self.imag.estimate() * 1j).cos_sin()
-        return cos * cos_iy - sin * sin_iy, sin * cos_iy + cos * sin_iy
+    def ball(self) -> acb:
+        return acb(self.real.ball(), self.imag.ball())
 
     def __neg__(self) -> ExactComplex:
         return ExactComplex(-self.real, -self.imag)
@@ -180,6 +160,10 @@ def whole(n: int) -> Exact:
     return Exact(gmpy2.mpq(n))
 
 
+def exact_midpoint(ball: arb) -> Exact:
+    return Exact(gmpy2.mpq(midpoint(ball)))
+
+
 def in_degrees(z: Exact) -> Exact:
     """The number of degrees in z radians."""
     return Exact(z.ratio * 180, z.pi_power - 1)
@@ -196,6 +180,41 @@ def product(x: Exact, y: Exact) -> Exact:
 
 def times_i(z: Number) -> Number:
     return exact_complex(-z.imag, z.real)
+
+
+def split(x: Exact, nearest: bool = False) -> tuple[int, arb]:
+    """⌊x⌋, or the nearest integer, and what is left of x, however large x is."""
+    if not x.pi_power:
+        integer = int((2 * x.ratio + nearest) // 2)
+        return integer, arb(from_rational(x.ratio - integer))
+    with ball_precision(2 * working_bits() + math.ceil(max(x.size, 0))):  # x is often nearly an integer
+        ball = x.ball()
+        floor = (ball + nearest / 2).floor().unique_fmpz()
+        if floor is None:
+            raise UnprovedError
+        rest = ball - floor
+    return int(floor), +rest
+
+
+def turn(z: Exact) -> acb:
+    """e^(iz), however large z is. For a rational multiple of π, a part that is rational is exact."""
+    if z.pi_power == 1:
+        sin, cos = arb.sin_cos_pi_fmpq(from_rational(z.ratio % 2))
+    elif z.size > working_bits():  # only the reduction needs all the bits of z
+        sin, cos = (2 * split(Exact(z.ratio / 2, z.pi_power - 1), nearest=True)[1]).sin_cos_pi()
+    else:
+        with ball_precision(working_bits() + math.ceil(max(z.size, 0))):
+            sin, cos = z.ball().sin_cos()
+    return acb(+cos, +sin)
+
+
+def cos_sin(z: Number) -> tuple[Ball, Ball]:
+    """A part that vanishes because Re z is a multiple of π/2 is exactly 0."""
+    phase = turn(z.real)
+    if not z.imag:
+        return phase.real, phase.imag
+    sinh, cosh = z.imag.ball().sinh_cosh()
+    return acb(phase.real * cosh, -phase.imag * sinh), acb(phase.imag * cosh, phase.real * sinh)
 
 
 def length(x: Number) -> int:

@@ -16,18 +16,20 @@ from numpy.typing import NDArray
 from refimpl.antenna.basis import Basis
 from refimpl.antenna.limits.dense import in_floats
 from refimpl.mathieu.functions import mathieu_b
-from refimpl.mathieu.modes.recurrence import rows_needed
+from refimpl.mathieu.modes.guess import rows_needed
 from refimpl.numerics.arrays.aliases import Floats
-from refimpl.numerics.estimate import Float, working
 from refimpl.numerics.target import delivering_doubles
+from refimpl.numerics.working import Float, working
 
 _EPSILON = 2.0**-52
 
 
 def least_ratio_in_floats(basis: Basis, count: int) -> tuple[Float, Float]:
     """Two numbers between which the least ratio lies. They are about 1e-9 of it apart."""
-    with delivering_doubles():
-        values = np.asarray(mathieu_b(np.arange(1, count + 3), basis.q), dtype=float)
+    orders = range(1, count + 3)
+    with delivering_doubles():  # An array would go to the kernel, which a gold table never uses.
+        found = [mathieu_b(m, basis.q) for m in orders] if basis.is_for_table else mathieu_b(orders, basis.q)
+    values = np.asarray(found, dtype=float)
     with in_floats():
         blocks = [_largest(basis, first, values[first - 1 :: 2]) for first in (1, 2)[:count]]
     with working(64):
