@@ -55,9 +55,8 @@ def radial(mode: Mode, kind: int, z: Number, derivative: int = 0) -> Ball:
 
 def radial_loss(is_sine: bool, kind: int, order: int, q: Number, z: Number, derivative: int) -> float:
     """About how many bits `radial` loses, so that the loop refuses at once what it could not finish."""
-    if _decays_steeply(is_sine, kind, order, q, ZERO if z.real.ratio < 0 and not z.imag else z):
-        return mode_loss(order, q) + 2 * q.size
-    if not z and _is_tiny_at_origin(is_sine, kind, order, q):
+    is_steep = _decays_steeply(is_sine, kind, order, q, ZERO if z.real.ratio < 0 and not z.imag else z)
+    if is_steep or (not z and _is_tiny_at_origin(is_sine, kind, order, q)):  # Taylor steps replace the series
         return mode_loss(order, q) + 2 * q.size
     # The bound on the series' tail needs half as many bits again as the series cancels.
     loss = mode_loss(order, q) + 1.5 * product_series_loss(is_sine, kind, order, q, z)

@@ -11,6 +11,5 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]
 """Whole numbers: places in another array, orders or exponents."""
 Flags: TypeAlias = NDArray[np.bool_]
-Objects: TypeAlias = NDArray[np.object_]
 Array: TypeAlias = NDArray[np.generic]
 """An array of any of these."""
